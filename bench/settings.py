@@ -12,7 +12,7 @@ from headwater.settings import Settings, parse_settings
 ROOT = Path(__file__).parents[1]
 
 _RESOLVE = """
-const { loadFeeds } = require("./dist/spec/load"), { jobSettings } = require("./dist/spec/job-settings");
+const { loadFeeds } = require("./dist/spec/feed/load"), { jobSettings } = require("./dist/spec/jobs/settings");
 require("node:readline").createInterface(process.stdin).on("line", (line) => {
   try {
     const [{ feed }] = loadFeeds([JSON.parse(line)]);

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { type LoadedFeed, loadFeeds } from "../spec/load";
+import { type LoadedFeed, loadFeeds } from "../spec/feed/load";
 
 export const FEEDS_FOLDER = "feeds";
 

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { UsageError, VisibleError } from "../spec/errors";
-import type { Feed } from "../spec/feed";
+import type { Feed } from "../spec/feed/schema";
 
 const VERSION = 1;
 

@@ -6,7 +6,7 @@ import { runFeeds } from "../cli/local/run";
 import { writeReport } from "../cli/report";
 import { localPython } from "../cli/toolchain";
 import { VisibleError } from "../spec/errors";
-import { loadFeeds } from "../spec/load";
+import { loadFeeds } from "../spec/feed/load";
 import { packagePath } from "../spec/package";
 import { serving } from "./server";
 import { previewOf } from "./views";

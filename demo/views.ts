@@ -1,9 +1,9 @@
 import { isNumber, queryEach, type Result } from "../cli/query/engine";
 import { rowsQuery } from "../cli/report/queries";
 import { renderGrid } from "../cli/terminal";
-import type { Feed } from "../spec/feed";
-import { chartsOf } from "../spec/view-charts";
-import { viewsOf } from "../spec/views";
+import type { Feed } from "../spec/feed/schema";
+import { chartsOf } from "../spec/views/charts";
+import { viewsOf } from "../spec/views/resolve";
 
 const ROWS = 5;
 const CELL_WIDTH = 44;

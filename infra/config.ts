@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import { type StackInput, stackSchema } from "../spec/stack-schema";
+import { type StackInput, stackSchema } from "../spec/stack/schema";
 
 const TEXT_SETTINGS = ["prefix", "bucket"];
 

@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { databaseName, defaultPrefix } from "../spec/stack-names";
-import type { Stack } from "../spec/stack-schema";
+import { databaseName, defaultPrefix } from "../spec/stack/names";
+import type { Stack } from "../spec/stack/schema";
 import { Alerts } from "./alerts";
 import { Artifacts } from "./artifacts";
 import { existingBucket, SecureBucket } from "./base/bucket";

@@ -1,8 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
 import { VisibleError } from "../spec/errors";
-import { type FeedSource, loadFeeds } from "../spec/load";
-import { resolveStack } from "../spec/stack";
-import type { StackInput } from "../spec/stack-schema";
+import { type FeedSource, loadFeeds } from "../spec/feed/load";
+import { resolveStack } from "../spec/stack/resolve";
+import type { StackInput } from "../spec/stack/schema";
 import { isPlanning } from "./base/planning";
 import { siteOfFeed } from "./base/site";
 import { createFoundation, type FoundationNodes } from "./foundation";

@@ -1,7 +1,8 @@
 /** What other Pulumi programs import. Everything here is a promise to them; the rest of the package is not. */
-export type { FeedInput } from "../spec/feed";
-export type { FeedSource } from "../spec/load";
-export type { StackInput } from "../spec/stack-schema";
+
+export type { FeedSource } from "../spec/feed/load";
+export type { FeedInput } from "../spec/feed/schema";
+export type { StackInput } from "../spec/stack/schema";
 export { stackConfig } from "./config";
 export { Headwater, type HeadwaterArgs, type HeadwaterNodes, type HeadwaterOutputs } from "./headwater";
 export type { Network } from "./network";

@@ -1,8 +1,8 @@
 import * as aws from "@pulumi/aws";
 import * as awsx from "@pulumi/awsx";
 import * as pulumi from "@pulumi/pulumi";
-import { awsName } from "../spec/stack-names";
-import type { Stack } from "../spec/stack-schema";
+import { awsName } from "../spec/stack/names";
+import type { Stack } from "../spec/stack/schema";
 import type { Statement } from "./base/policy";
 import { arnOf, keeping, type Site } from "./base/site";
 

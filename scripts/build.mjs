@@ -13,5 +13,5 @@ buildSync({
   logLevel: "error",
 });
 
-const { feedJsonSchema } = await import("../dist/spec/json-schema.js");
+const { feedJsonSchema } = await import("../dist/spec/feed/json-schema.js");
 writeFileSync("feed.schema.json", feedJsonSchema());

@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { UsageError } from "../../spec/errors";
-import { resolveFeed } from "../../spec/load";
+import { resolveFeed } from "../../spec/feed/load";
 import { checkMachine, type Finding } from "../doctor/machine";
 import { checkSource } from "../doctor/source";
 import { EXIT, ExitStatus } from "../exit";

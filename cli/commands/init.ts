@@ -1,5 +1,5 @@
 import { Command, InvalidArgumentError } from "commander";
-import { feedSchema } from "../../spec/feed";
+import { feedSchema } from "../../spec/feed/schema";
 import { examples } from "../help";
 import { draftFeed } from "../init/draft";
 import { feedName } from "../init/names";

@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { z } from "zod";
-import { replayProperties } from "../../spec/steps";
+import { replayProperties } from "../../spec/jobs/workflow";
 import { examples } from "../help";
 import { type StackOptions, targetOf, withTarget } from "../operate/target";
 

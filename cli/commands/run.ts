@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError, Option } from "commander";
-import { STAGES } from "../../spec/layout";
-import { ENGINES } from "../../spec/text";
+import { STAGES } from "../../spec/lake/layout";
+import { ENGINES } from "../../spec/text/schema";
 import { ExitStatus } from "../exit";
 import { findFeed } from "../feeds";
 import { examples } from "../help";

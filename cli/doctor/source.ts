@@ -1,5 +1,5 @@
-import type { Feed } from "../../spec/feed";
-import { jobSettings } from "../../spec/job-settings";
+import type { Feed } from "../../spec/feed/schema";
+import { jobSettings } from "../../spec/jobs/settings";
 import { type Login, sourceAt } from "../local/origin";
 import { answerOf } from "../python";
 import { printable } from "../terminal";

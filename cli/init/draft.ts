@@ -1,6 +1,6 @@
 import { stringify } from "yaml";
-import { text as textSchema } from "../../spec/text";
-import { TEXT_COLUMNS } from "../../spec/text-tables";
+import { text as textSchema } from "../../spec/text/schema";
+import { TEXT_COLUMNS } from "../../spec/text/tables";
 import { printable } from "../terminal";
 import { likelyCategory, likelyKey, likelyLatestBy, likelyText, likelyTime, periodOf } from "./guesses";
 import { includePattern, type NamedColumn, named } from "./names";

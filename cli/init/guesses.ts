@@ -1,4 +1,4 @@
-import { isTemporal } from "../../spec/columns";
+import { isTemporal } from "../../spec/feed/columns";
 import type { NamedColumn } from "./names";
 
 const ID = /(^|_)(id|key|uuid|guid)$/;

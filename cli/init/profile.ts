@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
-import type { ColumnType } from "../../spec/columns";
 import { UsageError, VisibleError } from "../../spec/errors";
-import { resolveFeed } from "../../spec/load";
+import type { ColumnType } from "../../spec/feed/columns";
+import { resolveFeed } from "../../spec/feed/load";
 import { answerOf } from "../python";
 import { printable } from "../terminal";
 

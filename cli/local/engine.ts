@@ -1,7 +1,7 @@
 import { UsageError } from "../../spec/errors";
-import type { Feed } from "../../spec/feed";
-import type { EngineSettings } from "../../spec/job-settings";
-import type { EngineName } from "../../spec/text";
+import type { Feed } from "../../spec/feed/schema";
+import type { EngineSettings } from "../../spec/jobs/settings";
+import type { EngineName } from "../../spec/text/schema";
 
 /** A laptop calls a paid service only where `--engine` says so, whatever the feed names. */
 export function localEngine(feed: Feed, asked: EngineName | undefined, maxDollarsPerRun?: number): EngineSettings {

@@ -2,8 +2,8 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { homedir, userInfo } from "node:os";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { UsageError } from "../../spec/errors";
-import type { Feed } from "../../spec/feed";
-import type { Origin, SecretRef, SftpOrigin } from "../../spec/job-settings";
+import type { Feed } from "../../spec/feed/schema";
+import type { Origin, SecretRef, SftpOrigin } from "../../spec/jobs/settings";
 
 export interface Login {
   identity?: string;

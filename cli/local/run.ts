@@ -1,10 +1,10 @@
 import { join, resolve } from "node:path";
 import { UsageError } from "../../spec/errors";
-import type { Feed } from "../../spec/feed";
-import { type JobSettings, jobSettings } from "../../spec/job-settings";
-import { type Stage, stagesOf } from "../../spec/layout";
-import type { LoadedFeed } from "../../spec/load";
-import type { EngineName } from "../../spec/text";
+import type { LoadedFeed } from "../../spec/feed/load";
+import type { Feed } from "../../spec/feed/schema";
+import { type JobSettings, jobSettings } from "../../spec/jobs/settings";
+import { type Stage, stagesOf } from "../../spec/lake/layout";
+import type { EngineName } from "../../spec/text/schema";
 import { rememberFeed } from "../local-lake";
 import { linesFrom } from "../python";
 import { localPython, withSpark } from "../toolchain";

@@ -1,5 +1,5 @@
 import { UsageError } from "../../spec/errors";
-import type { Feed } from "../../spec/feed";
+import type { Feed } from "../../spec/feed/schema";
 import { suggest } from "../../spec/names";
 import { feedFile, findFeed } from "../feeds";
 import { feedsIn } from "../local-lake";

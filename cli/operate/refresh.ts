@@ -11,7 +11,7 @@ import {
 } from "@aws-sdk/client-quicksight";
 import { dataSetId } from "../../infra/serving/names";
 import { VisibleError } from "../../spec/errors";
-import { databaseName } from "../../spec/stack-names";
+import { databaseName } from "../../spec/stack/names";
 import { atAws, type Target } from "./target";
 
 const POLL_MILLISECONDS = 5000;

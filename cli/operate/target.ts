@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { UsageError, VisibleError } from "../../spec/errors";
-import { loadFeeds } from "../../spec/load";
-import { defaultPrefix } from "../../spec/stack-names";
+import { loadFeeds } from "../../spec/feed/load";
+import { defaultPrefix } from "../../spec/stack/names";
 import { readStack } from "../stack/project";
 
 export interface StackOptions {

@@ -5,7 +5,7 @@ import {
   GlueClient,
   StartWorkflowRunCommand,
 } from "@aws-sdk/client-glue";
-import { awsName } from "../../spec/stack-names";
+import { awsName } from "../../spec/stack/names";
 import { EXIT, ExitStatus } from "../exit";
 import { type RunReport, renderReport, reportOf } from "./run-report";
 import { atAws, type Target } from "./target";

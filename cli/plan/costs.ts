@@ -1,7 +1,7 @@
 import type { Declared } from "../../infra/offline/evaluate";
-import type { JobSettings } from "../../spec/job-settings";
-import { runsAMonth } from "../../spec/stack-schedule";
-import { dollarsPerText } from "../../spec/text";
+import type { JobSettings } from "../../spec/jobs/settings";
+import { runsAMonth } from "../../spec/stack/schedule";
+import { dollarsPerText } from "../../spec/text/schema";
 import { ASSUMED, PRICES } from "./prices";
 import { byFeed, ofKind } from "./resources";
 import { type Job, scheduleOf } from "./workflow";

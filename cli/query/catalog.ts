@@ -1,8 +1,8 @@
 import { join, resolve } from "node:path";
-import type { Feed } from "../../spec/feed";
-import { prefixOf } from "../../spec/layout";
-import { type Table, type TableColumn, tablesOf } from "../../spec/tables";
-import { definitionOf, viewsOf } from "../../spec/views";
+import type { Feed } from "../../spec/feed/schema";
+import { prefixOf } from "../../spec/lake/layout";
+import { type Table, type TableColumn, tablesOf } from "../../spec/lake/tables";
+import { definitionOf, viewsOf } from "../../spec/views/resolve";
 
 /** Tables and views by name, as jobs/headwater/query/database.py reads them. */
 export type Catalog = Record<string, { columns: Record<string, string>; location?: string; sql?: string }>;

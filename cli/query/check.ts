@@ -1,6 +1,6 @@
-import type { Feed } from "../../spec/feed";
-import type { LoadedFeed } from "../../spec/load";
-import { viewsOf } from "../../spec/views";
+import type { LoadedFeed } from "../../spec/feed/load";
+import type { Feed } from "../../spec/feed/schema";
+import { viewsOf } from "../../spec/views/resolve";
 import { catalogOf } from "./catalog";
 import { ask } from "./process";
 

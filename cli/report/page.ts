@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { inWords } from "../../spec/view-charts";
+import { inWords } from "../../spec/views/charts";
 import { formatNumber } from "./browser/plot";
 import { renderCard } from "./cards";
 import { html, Markup } from "./html";

@@ -1,5 +1,5 @@
-import { isNumeric, isTemporal } from "../../spec/columns";
-import { inWords, type ResolvedChart, SENTIMENT_COLOURS, SERIES_LIMIT, spaced } from "../../spec/view-charts";
+import { isNumeric, isTemporal } from "../../spec/feed/columns";
+import { inWords, type ResolvedChart, SENTIMENT_COLOURS, SERIES_LIMIT, spaced } from "../../spec/views/charts";
 import type { Row } from "../query/engine";
 import { formatNumber, type Plot, type SeriesPlot } from "./browser/plot";
 

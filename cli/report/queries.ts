@@ -1,7 +1,7 @@
-import type { Feed } from "../../spec/feed";
-import type { Ordering } from "../../spec/view";
-import type { ResolvedChart } from "../../spec/view-charts";
-import type { ViewColumn } from "../../spec/views";
+import type { Feed } from "../../spec/feed/schema";
+import type { ResolvedChart } from "../../spec/views/charts";
+import type { ViewColumn } from "../../spec/views/resolve";
+import type { Ordering } from "../../spec/views/schema";
 
 /** How many of a view's rows the page carries. */
 const TABLE_ROWS = 500;

@@ -1,7 +1,7 @@
 import type { VisibleError } from "../../spec/errors";
-import type { Feed } from "../../spec/feed";
-import { chartsOf, type ResolvedChart } from "../../spec/view-charts";
-import { viewsOf } from "../../spec/views";
+import type { Feed } from "../../spec/feed/schema";
+import { chartsOf, type ResolvedChart } from "../../spec/views/charts";
+import { viewsOf } from "../../spec/views/resolve";
 import { feedsIn } from "../local-lake";
 import { queryEach, type Result, type Row } from "../query/engine";
 import { heldQuery, marksQuery, rowsQuery, summaryQuery } from "./queries";

@@ -1,6 +1,6 @@
-import { isNumeric } from "../../spec/columns";
-import { geoRolesOf, inWords, isLabel, type ResolvedChart } from "../../spec/view-charts";
-import type { ViewColumn } from "../../spec/views";
+import { isNumeric } from "../../spec/feed/columns";
+import { geoRolesOf, inWords, isLabel, type ResolvedChart } from "../../spec/views/charts";
+import type { ViewColumn } from "../../spec/views/resolve";
 import { formatNumber } from "./browser/plot";
 import { html, type Markup } from "./html";
 import type { Card } from "./sections";

@@ -1,7 +1,7 @@
 import type { Ingestion } from "@aws-sdk/client-quicksight";
 import { DAY, decide, hasEnded, quotaSpent, type Verdict, verdictOf } from "./decide";
-import { backoff, isThrottling, type Pause, patiently } from "./patience";
 import type { Request } from "./request";
+import { backoff, isThrottling, type Pause, withRetries } from "./retry";
 import type { Spice } from "./spice";
 
 export interface Task extends Request {
@@ -15,7 +15,7 @@ const RUNNING: Verdict = { status: "running", message: "Its ingestion has not en
 /** Brings one data set up to date. It never throws, so that it cannot stop the others. */
 export async function refreshDataSet(task: Task, spice: Spice, pause: Pause): Promise<Verdict> {
   try {
-    return await patiently(() => advance(task, spice, pause), pause);
+    return await withRetries(() => advance(task, spice, pause), pause);
   } catch (error) {
     if (isThrottling(error)) return RUNNING;
     const { name, message } = error as Error;

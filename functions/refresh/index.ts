@@ -6,8 +6,8 @@ import { PublishCommand, SNSClient } from "@aws-sdk/client-sns";
 import { type Catalog, changedAt } from "./changes";
 import { refreshDataSet } from "./data-set";
 import { DAY, type Verdict } from "./decide";
-import { type Pause, patiently } from "./patience";
 import { type RefreshEvent, requestOf, type Settings, settingsFrom } from "./request";
+import { type Pause, withRetries } from "./retry";
 import { Spice } from "./spice";
 
 export interface Context {
@@ -34,8 +34,8 @@ export async function handler(event: RefreshEvent, context: Context): Promise<{ 
     context.getRemainingTimeInMillis() > milliseconds + RESERVE && (await sleep(milliseconds, true));
   const spice = new Spice(new QuickSightClient(CLIENT), settings.account);
   const prefix = event.feed ? `${settings.idPrefix}${event.feed}-` : settings.idPrefix;
-  const ids = [...new Set(event.dataSetIds ?? (await patiently(() => spice.idsStartingWith(prefix), pause)))];
-  const catalog = await patiently(() => readCatalog(settings.database), pause);
+  const ids = [...new Set(event.dataSetIds ?? (await withRetries(() => spice.idsStartingWith(prefix), pause)))];
+  const catalog = await withRetries(() => readCatalog(settings.database), pause);
   const handovers = event.handovers ?? 0;
 
   const refresh = async (dataSetId: string, place: number): Promise<Verdict> => {

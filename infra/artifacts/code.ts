@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import type { Stage } from "../../spec/layout";
+import type { Stage } from "../../spec/lake/layout";
 import { packagePath } from "../../spec/package";
 import { type Built, cachedZip, digestOf } from "./zip";
 

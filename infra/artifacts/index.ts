@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import type { Feed } from "../../spec/feed";
-import type { Stage } from "../../spec/layout";
+import type { Feed } from "../../spec/feed/schema";
+import type { Stage } from "../../spec/lake/layout";
 import { type BucketRef, SecureBucket } from "../base/bucket";
 import type { Site } from "../base/site";
 import { codeZip, entryScript } from "./code";

@@ -3,8 +3,8 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { VisibleError } from "../../spec/errors";
-import type { Feed } from "../../spec/feed";
-import type { Stage } from "../../spec/layout";
+import type { Feed } from "../../spec/feed/schema";
+import type { Stage } from "../../spec/lake/layout";
 import { packagePath } from "../../spec/package";
 import { type Built, cachedZip, digestOf, type Files } from "./zip";
 

@@ -1,6 +1,6 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { awsName } from "../../spec/stack-names";
+import { awsName } from "../../spec/stack/names";
 import { policyOf } from "./policy";
 import { keeping, type Site } from "./site";
 

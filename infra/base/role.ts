@@ -1,6 +1,6 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { awsName } from "../../spec/stack-names";
+import { awsName } from "../../spec/stack/names";
 import { policyOf, type Statement } from "./policy";
 import type { Site } from "./site";
 

@@ -1,5 +1,5 @@
 import type * as aws from "@pulumi/aws";
-import type { Feed } from "../../spec/feed";
+import type { Feed } from "../../spec/feed/schema";
 
 export type CsvClassifier = aws.types.input.glue.ClassifierCsvClassifier;
 

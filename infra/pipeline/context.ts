@@ -1,5 +1,5 @@
 import type * as pulumi from "@pulumi/pulumi";
-import type { DeployedFeed } from "../../spec/stack-feed";
+import type { DeployedFeed } from "../../spec/stack/deployed-feed";
 import type { Artifacts } from "../artifacts";
 import type { Lake } from "../base/lake";
 import type { Site } from "../base/site";

@@ -1,9 +1,9 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import type { Feed } from "../../spec/feed";
-import { prefixOf } from "../../spec/layout";
-import { awsName, databaseName } from "../../spec/stack-names";
-import type { CrawlerName } from "../../spec/steps";
+import type { Feed } from "../../spec/feed/schema";
+import type { CrawlerName } from "../../spec/jobs/workflow";
+import { prefixOf } from "../../spec/lake/layout";
+import { awsName, databaseName } from "../../spec/stack/names";
 import { probeFolders, readObjects, useTables, writeLogs } from "../base/grants";
 import { ServiceRole } from "../base/role";
 import { type CsvClassifier, exportedCsv, landedCsv } from "./classifiers";

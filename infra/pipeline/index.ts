@@ -1,7 +1,7 @@
 import type * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import type { Stage } from "../../spec/layout";
-import { type CrawlerName, type Step, stepsOf } from "../../spec/steps";
+import { type CrawlerName, type Step, stepsOf } from "../../spec/jobs/workflow";
+import type { Stage } from "../../spec/lake/layout";
 import type { PipelineContext } from "./context";
 import { createCrawler } from "./crawlers";
 import { alertOnFailures } from "./failures";

@@ -1,8 +1,8 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { jobSettings } from "../../spec/job-settings";
-import { prefixOf, type Stage } from "../../spec/layout";
-import { awsName } from "../../spec/stack-names";
+import { jobSettings } from "../../spec/jobs/settings";
+import { prefixOf, type Stage } from "../../spec/lake/layout";
+import { awsName } from "../../spec/stack/names";
 import { folderOfFeed, type JobCode, SCRATCH, SHARED, uploadJson } from "../artifacts";
 import { ownObjects, probeFolders, publishAlerts, putMetrics, readObjects, writeLogs } from "../base/grants";
 import { createLogGroup } from "../base/logs";
@@ -10,7 +10,7 @@ import type { Statement } from "../base/policy";
 import { ServiceRole } from "../base/role";
 import { arnOf } from "../base/site";
 import { GLUE, type PipelineContext } from "./context";
-import { NEEDS, type StageNeeds } from "./stages";
+import { NEEDS, type StageNeeds } from "./permissions";
 
 const METRIC_NAMESPACE = "Headwater";
 

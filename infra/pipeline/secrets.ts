@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import type { SecretRef } from "../../spec/job-settings";
-import type { Secret } from "../../spec/stack-schema";
+import type { SecretRef } from "../../spec/jobs/settings";
+import type { Secret } from "../../spec/stack/schema";
 import { useKey } from "../base/grants";
 import type { Statement } from "../base/policy";
 import type { PipelineContext } from "./context";

@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
-import { awsName } from "../../spec/stack-names";
-import type { Step } from "../../spec/steps";
+import type { Step } from "../../spec/jobs/workflow";
+import { awsName } from "../../spec/stack/names";
 import type { PipelineContext } from "./context";
 
 /** A step, and the name in AWS of its job or crawler. */

@@ -1,6 +1,6 @@
 import type * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { definitionOf, queryType, type View } from "../../spec/views";
+import { definitionOf, queryType, type View } from "../../spec/views/resolve";
 
 /** A view as the catalog entry that Athena itself would write. Unlike CREATE VIEW, it needs no table to exist yet. */
 export function catalogEntryOf(view: View, database: pulumi.Input<string>): aws.glue.CatalogTableArgs {

@@ -1,9 +1,9 @@
 import type { GridLayoutElement, SheetDefinition } from "@aws-sdk/client-quicksight";
 import { UsageError } from "../../spec/errors";
-import type { Feed } from "../../spec/feed";
-import type { QuickSightSettings } from "../../spec/stack-schema";
-import { chartsOf, type ResolvedChart } from "../../spec/view-charts";
-import { viewsOf } from "../../spec/views";
+import type { Feed } from "../../spec/feed/schema";
+import type { QuickSightSettings } from "../../spec/stack/schema";
+import { chartsOf, type ResolvedChart } from "../../spec/views/charts";
+import { viewsOf } from "../../spec/views/resolve";
 import { dashboardId, dataSetId } from "./names";
 import { permissionsOn } from "./sharing";
 import { visualOf } from "./visuals";

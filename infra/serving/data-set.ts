@@ -1,8 +1,8 @@
 import type * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
-import { type ColumnType, isTemporal } from "../../spec/columns";
-import { geoRolesOf } from "../../spec/view-charts";
-import type { View } from "../../spec/views";
+import { type ColumnType, isTemporal } from "../../spec/feed/columns";
+import { geoRolesOf } from "../../spec/views/charts";
+import type { View } from "../../spec/views/resolve";
 
 const SPICE_TYPES: Record<string, string> = { string: "STRING", int: "INTEGER", bigint: "INTEGER", boolean: "BOOLEAN" };
 

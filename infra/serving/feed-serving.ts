@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import type { Feed } from "../../spec/feed";
-import type { QuickSightSettings } from "../../spec/stack-schema";
-import { type View, viewsOf } from "../../spec/views";
+import type { Feed } from "../../spec/feed/schema";
+import type { QuickSightSettings } from "../../spec/stack/schema";
+import { type View, viewsOf } from "../../spec/views/resolve";
 import type { Lake } from "../base/lake";
 import type { Site } from "../base/site";
 import { catalogEntryOf } from "./athena-view";

@@ -1,4 +1,4 @@
-import { awsName } from "../../spec/stack-names";
+import { awsName } from "../../spec/stack/names";
 
 /** Starts the ids of a stack's data sets and dashboards. No prefix holds two hyphens, so it matches no other stack. */
 export const idPrefix = (prefix: string): string => `${prefix}--`;

@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { awsName, shorten } from "../../spec/stack-names";
-import { type QuickSightSettings, REFRESHES_A_DAY } from "../../spec/stack-schema";
+import { awsName, shorten } from "../../spec/stack/names";
+import { type QuickSightSettings, REFRESHES_A_DAY } from "../../spec/stack/schema";
 import { publishAlerts, useTables, writeLogs } from "../base/grants";
 import type { Lake } from "../base/lake";
 import { createLogGroup } from "../base/logs";

@@ -1,6 +1,6 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import type { QuickSightSettings } from "../../spec/stack-schema";
+import type { QuickSightSettings } from "../../spec/stack/schema";
 import { type BucketRef, SecureBucket } from "../base/bucket";
 import type { Lake } from "../base/lake";
 import type { Site } from "../base/site";

@@ -1,4 +1,4 @@
-import type { QuickSightSettings } from "../../spec/stack-schema";
+import type { QuickSightSettings } from "../../spec/stack/schema";
 
 // QuickSight takes only these whole sets of actions: a subset is an invalid parameter.
 const READ_DASHBOARD = "DescribeDashboard ListDashboardVersions QueryDashboard";

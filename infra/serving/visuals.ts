@@ -1,8 +1,8 @@
 import type * as qs from "@aws-sdk/client-quicksight";
-import { isTemporal } from "../../spec/columns";
-import type { ChartType, Ordering } from "../../spec/view";
-import { inWords, isLabel, type ResolvedChart, SENTIMENT_COLOURS, SERIES_LIMIT } from "../../spec/view-charts";
-import type { ViewColumn } from "../../spec/views";
+import { isTemporal } from "../../spec/feed/columns";
+import { inWords, isLabel, type ResolvedChart, SENTIMENT_COLOURS, SERIES_LIMIT } from "../../spec/views/charts";
+import type { ViewColumn } from "../../spec/views/resolve";
+import type { ChartType, Ordering } from "../../spec/views/schema";
 
 const UNSEPARATED: qs.NumberFormatConfiguration = {
   FormatConfiguration: {

@@ -1,4 +1,4 @@
-"""What a job is told: the JSON that spec/job-settings.ts writes, already validated and with its defaults."""
+"""What a job is told: the JSON that spec/jobs/settings.ts writes, already validated and with its defaults."""
 
 from typing import Literal, Optional, Union
 

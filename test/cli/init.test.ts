@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { parse } from "yaml";
 import { draftFeed } from "../../cli/init/draft";
 import { feedName } from "../../cli/init/names";
-import { resolveFeed } from "../../spec/load";
+import { resolveFeed } from "../../spec/feed/load";
 import { headerKey } from "../../spec/names";
 import { workspace } from "../workspace";
 

@@ -3,7 +3,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { sourceAt } from "../../cli/local/origin";
 import { program } from "../../cli/main";
-import { resolveFeed } from "../../spec/load";
+import { resolveFeed } from "../../spec/feed/load";
 import { packagePath } from "../../spec/package";
 import { startSshd } from "../rehearsal/sshd";
 import { workspace } from "../workspace";

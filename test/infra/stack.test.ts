@@ -1,6 +1,6 @@
-import { resolveFeed } from "../../spec/load";
-import { resolveStack } from "../../spec/stack";
-import { cron, runsADay, runsAMonth } from "../../spec/stack-schedule";
+import { resolveFeed } from "../../spec/feed/load";
+import { resolveStack } from "../../spec/stack/resolve";
+import { cron, runsADay, runsAMonth } from "../../spec/stack/schedule";
 
 const sftp = { host: "a.test", user: "u", hostKey: "ssh-ed25519 AAAA", password: "hush" };
 const notes = resolveFeed({

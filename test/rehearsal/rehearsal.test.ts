@@ -7,7 +7,7 @@ import { parse } from "yaml";
 import type { HeadwaterArgs } from "../../infra";
 import { reproducibleZip } from "../../infra/artifacts/zip";
 import type { Evaluation } from "../../infra/offline/evaluate";
-import { replayProperties } from "../../spec/steps";
+import { replayProperties } from "../../spec/jobs/workflow";
 import { declared, feed, ofType, one, PRINCIPAL } from "../infra/support";
 import { Account } from "./account";
 import { REGION } from "./calls";

@@ -1,6 +1,6 @@
-import { resolveFeed } from "../../spec/load";
+import { resolveFeed } from "../../spec/feed/load";
 import { packagePath } from "../../spec/package";
-import { viewsOf } from "../../spec/views";
+import { viewsOf } from "../../spec/views/resolve";
 import { workspace } from "../workspace";
 
 const { write, headwater } = workspace();

@@ -1,8 +1,8 @@
 import { drawingOf } from "../../cli/report/plots";
 import { textsOf } from "../../cli/report/table";
-import { resolveFeed } from "../../spec/load";
-import { chartsOf } from "../../spec/view-charts";
-import { viewsOf } from "../../spec/views";
+import { resolveFeed } from "../../spec/feed/load";
+import { chartsOf } from "../../spec/views/charts";
+import { viewsOf } from "../../spec/views/resolve";
 
 function chartOf(chart: object) {
   const columns = { name: "string", kind: "string", day: "date", n: "bigint" };

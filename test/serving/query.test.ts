@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { rememberFeed } from "../../cli/local-lake";
 import { queryLake } from "../../cli/query/engine";
 import { printable, renderTable } from "../../cli/terminal";
-import { resolveFeed } from "../../spec/load";
+import { resolveFeed } from "../../spec/feed/load";
 import { packagePath } from "../../spec/package";
 import { workspace } from "../workspace";
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Browser, Page } from "playwright-core";
 import { rememberFeed } from "../../cli/local-lake";
-import { resolveFeed } from "../../spec/load";
+import { resolveFeed } from "../../spec/feed/load";
 import { workspace } from "../workspace";
 import { launchBrowser } from "./browser";
 

@@ -7,11 +7,11 @@ import { developmentPython } from "../../cli/toolchain";
 import { type Evaluation, evaluate } from "../../infra/offline/evaluate";
 import { FeedServing, Serving } from "../../infra/serving";
 import { bundleRefresh } from "../../infra/serving/bundle";
-import type { Feed } from "../../spec/feed";
-import { loadFeeds, resolveFeed } from "../../spec/load";
+import { loadFeeds, resolveFeed } from "../../spec/feed/load";
+import type { Feed } from "../../spec/feed/schema";
 import { packagePath } from "../../spec/package";
-import type { QuickSightSettings } from "../../spec/stack-schema";
-import { viewsOf } from "../../spec/views";
+import type { QuickSightSettings } from "../../spec/stack/schema";
+import { viewsOf } from "../../spec/views/resolve";
 import { ofType, one, surroundings } from "../infra/support";
 
 const OWNER = "arn:aws:quicksight:us-east-1:123456789012:group/default/engineers";

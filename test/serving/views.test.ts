@@ -1,6 +1,6 @@
 import { catalogOf } from "../../cli/query/catalog";
 import { ask } from "../../cli/query/process";
-import { loadFeeds } from "../../spec/load";
+import { loadFeeds } from "../../spec/feed/load";
 import { packagePath } from "../../spec/package";
 
 const FEEDS = loadFeeds([packagePath("feeds")]).map(({ feed }) => feed);

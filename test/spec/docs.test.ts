@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parse } from "yaml";
-import { feedSchema } from "../../spec/feed";
-import { resolveFeed } from "../../spec/load";
+import { resolveFeed } from "../../spec/feed/load";
+import { feedSchema } from "../../spec/feed/schema";
 import { packagePath } from "../../spec/package";
 
 const PAGES = ["README.md", ...readdirSync(packagePath("docs")).map((name) => `docs/${name}`)].filter((page) =>

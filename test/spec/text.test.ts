@@ -1,7 +1,7 @@
-import type { FeedInput } from "../../spec/feed";
-import { resolveFeed } from "../../spec/load";
-import { tablesOf } from "../../spec/tables";
-import { dollarsPerText } from "../../spec/text";
+import { resolveFeed } from "../../spec/feed/load";
+import type { FeedInput } from "../../spec/feed/schema";
+import { tablesOf } from "../../spec/lake/tables";
+import { dollarsPerText } from "../../spec/text/schema";
 
 const COLUMNS = { id: "bigint", body: "string", stars: "int", shop: "string", sent: "date", score: "int" };
 

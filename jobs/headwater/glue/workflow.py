@@ -1,4 +1,4 @@
-"""What the workflow run that started this job asks of it. spec/steps.ts writes these properties."""
+"""What the workflow run that started this job asks of it. spec/jobs/workflow.ts writes these properties."""
 
 from headwater import aws
 from headwater.curate.replay import Replay

@@ -176,7 +176,7 @@ def test_long_text_is_cut_between_characters(desk, character):
 
 
 def test_the_cap_counts_by_the_prices_that_plan_shows():
-    script = "console.log(JSON.stringify(require('./dist/spec/text').ENGINE_PRICES))"
+    script = "console.log(JSON.stringify(require('./dist/spec/text/schema').ENGINE_PRICES))"
     prices = json.loads(subprocess.check_output(["node", "-e", script], cwd=ROOT))
     assert [tuple(price.values()) for price in prices.values()] == [Comprehend.price, AzureLanguage.price]
     assert [Comprehend.price.of("a" * size) for size in (1, 300, 301)] == pytest.approx([0.0003, 0.0003, 0.0004])

@@ -16,7 +16,7 @@ from headwater.query.database import Database
 from support import ROOT, real_data, settings_for
 
 CATALOG = """
-const { loadFeeds } = require("./dist/spec/load"), { catalogOf } = require("./dist/cli/query/catalog");
+const { loadFeeds } = require("./dist/spec/feed/load"), { catalogOf } = require("./dist/cli/query/catalog");
 console.log(JSON.stringify(catalogOf([loadFeeds(["feeds/crimes.yaml"])[0].feed], process.argv[1])));
 """
 SEASONS = {"Winter": (12, 1, 2), "Spring": (3, 4, 5), "Summer": (6, 7, 8), "Autumn": (9, 10, 11)}

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { columnType } from "./columns";
-import { identifier } from "./names";
+import { columnType } from "../feed/columns";
+import { identifier } from "../names";
 
 export const CHART_TYPES = ["bar", "line", "pie", "table", "kpi", "map"] as const;
 export type ChartType = (typeof CHART_TYPES)[number];

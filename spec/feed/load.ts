@@ -1,14 +1,14 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
+import { UsageError } from "../errors";
+import { describeFault, type Fault, fault, type Path, stringsAt, validate } from "../faults";
+import { TABLE_SUFFIXES } from "../lake/tables";
+import { textFaults } from "../text/checks";
+import { viewFaults } from "../views/checks";
+import { viewsOf } from "../views/resolve";
 import { columnFaults } from "./column-checks";
-import { UsageError } from "./errors";
-import { describeFault, type Fault, fault, type Path, stringsAt, validate } from "./faults";
-import { type Feed, type FeedInput, feedSchema } from "./feed";
-import { TABLE_SUFFIXES } from "./tables";
-import { textFaults } from "./text-checks";
-import { viewFaults } from "./view-checks";
-import { viewsOf } from "./views";
+import { type Feed, type FeedInput, feedSchema } from "./schema";
 
 /** A feed, and a way to point at any of its settings. */
 export interface LoadedFeed {

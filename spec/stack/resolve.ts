@@ -1,9 +1,9 @@
-import { UsageError } from "./errors";
-import { describeFault, type Fault, validate } from "./faults";
-import type { Feed } from "./feed";
-import { exampleFaults, stackFaults } from "./stack-checks";
-import { type DeployedFeed, deployedFeed } from "./stack-feed";
-import { type Stack, stackSchema } from "./stack-schema";
+import { UsageError } from "../errors";
+import { describeFault, type Fault, validate } from "../faults";
+import type { Feed } from "../feed/schema";
+import { exampleFaults, stackFaults } from "./checks";
+import { type DeployedFeed, deployedFeed } from "./deployed-feed";
+import { type Stack, stackSchema } from "./schema";
 
 export interface StackContext {
   /** The stack's name, for messages. */

@@ -1,4 +1,4 @@
-import type { Feed } from "./feed";
+import type { Feed } from "../feed/schema";
 
 /** The top folders of a lake. Each holds one folder per feed. */
 export type Area = "landing" | "manifests" | "state" | "warehouse" | "models" | "exports";

@@ -1,8 +1,8 @@
-import { isNumeric } from "./columns";
-import { type Fault, type Found, fault, stringsAt, valuesAt } from "./faults";
-import { parsePartition } from "./partitions";
-import { declaredTypes, type Need, partitionFaults, referenceFaults, repeats, type Types } from "./references";
-import { TEXT_COLUMNS } from "./text-tables";
+import { type Fault, type Found, fault, stringsAt, valuesAt } from "../faults";
+import { isNumeric } from "../feed/columns";
+import { parsePartition } from "../feed/partitions";
+import { declaredTypes, type Need, partitionFaults, referenceFaults, repeats, type Types } from "../feed/references";
+import { TEXT_COLUMNS } from "./tables";
 
 /** What the schema cannot see in `text` and `exports`. Runs on unchecked input. */
 export function textFaults(input: unknown): Fault[] {

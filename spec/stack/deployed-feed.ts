@@ -1,6 +1,6 @@
-import type { Feed } from "./feed";
-import type { PerFeed, Secret, Sftp, Stack } from "./stack-schema";
-import { DEFAULT_MAX_DOLLARS_PER_RUN, type EngineName } from "./text";
+import type { Feed } from "../feed/schema";
+import { DEFAULT_MAX_DOLLARS_PER_RUN, type EngineName } from "../text/schema";
+import type { PerFeed, Secret, Sftp, Stack } from "./schema";
 
 const DEFAULTS = {
   schedule: "manual",

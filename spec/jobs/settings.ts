@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import type { Feed } from "./feed";
-import { type Tables, tablesOf } from "./tables";
-import type { EngineName } from "./text";
+import type { Feed } from "../feed/schema";
+import { type Tables, tablesOf } from "../lake/tables";
+import type { EngineName } from "../text/schema";
 
 /** Where a job finds a secret: a parameter's or secret's name or ARN, a variable's name, or a path. Never the value. */
 export interface SecretRef {

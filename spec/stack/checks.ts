@@ -1,9 +1,9 @@
-import type { Fault, Path } from "./faults";
-import type { Feed } from "./feed";
-import { suggest } from "./names";
-import { engineOf, isInS3, settingsOf } from "./stack-feed";
-import { runsADay } from "./stack-schedule";
-import { REFRESHES_A_DAY, type Stack } from "./stack-schema";
+import type { Fault, Path } from "../faults";
+import type { Feed } from "../feed/schema";
+import { suggest } from "../names";
+import { engineOf, isInS3, settingsOf } from "./deployed-feed";
+import { runsADay } from "./schedule";
+import { REFRESHES_A_DAY, type Stack } from "./schema";
 
 const COMPREHEND_REGIONS = [
   ...["us-east-1", "us-east-2", "us-west-2", "us-gov-west-1", "ca-central-1", "eu-west-1", "eu-west-2"],

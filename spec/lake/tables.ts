@@ -1,6 +1,6 @@
-import type { Feed } from "./feed";
-import type { Partition } from "./partitions";
-import { textTablesOf } from "./text-tables";
+import type { Partition } from "../feed/partitions";
+import type { Feed } from "../feed/schema";
+import { textTablesOf } from "../text/tables";
 
 export interface TableColumn {
   name: string;

@@ -1,4 +1,4 @@
-import type { Feed } from "./feed";
+import type { Feed } from "../feed/schema";
 
 type Types = Record<string, string>;
 

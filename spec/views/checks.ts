@@ -1,8 +1,8 @@
-import { isNumeric, isTemporal } from "./columns";
-import { type Fault, type Found, fault, stringsAt, valuesAt } from "./faults";
-import { declaredTypes, type Need, referenceFaults, type Types } from "./references";
-import { TABLE_SUFFIXES } from "./tables";
-import { type ChartType, ORDERING } from "./view";
+import { type Fault, type Found, fault, stringsAt, valuesAt } from "../faults";
+import { isNumeric, isTemporal } from "../feed/columns";
+import { declaredTypes, type Need, referenceFaults, type Types } from "../feed/references";
+import { TABLE_SUFFIXES } from "../lake/tables";
+import { type ChartType, ORDERING } from "./schema";
 
 /** What each type of chart must have, and may have, beside `type` and `title`. */
 const SETTINGS: Record<ChartType, { required: string[]; optional: string[] }> = {

@@ -1,6 +1,6 @@
 import type * as pulumi from "@pulumi/pulumi";
-import { type Area, prefixOf, type Stage } from "../../spec/layout";
-import { type Table, tablesOf } from "../../spec/tables";
+import { type Area, prefixOf, type Stage } from "../../spec/lake/layout";
+import { type Table, tablesOf } from "../../spec/lake/tables";
 import { existingBucket } from "../base/bucket";
 import { addObjects, ownObjects, readObjects, useTables } from "../base/grants";
 import type { Statement } from "../base/policy";
@@ -10,7 +10,7 @@ import { storeSecret } from "./secrets";
 /** What sets one stage's job apart: what it may touch, and what it alone is told. */
 export interface StageNeeds {
   access: Statement[];
-  /** Its part of spec/job-settings.ts's Environment. */
+  /** Its part of spec/jobs/settings.ts's Environment. */
   environment?: { origin?: pulumi.Input<object>; engine?: pulumi.Input<object> };
 }
 

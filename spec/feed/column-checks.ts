@@ -1,6 +1,6 @@
+import { type Fault, type Found, fault, stringsAt, valuesAt } from "../faults";
+import { headerKey } from "../names";
 import { isNumeric, isTemporal } from "./columns";
-import { type Fault, type Found, fault, stringsAt, valuesAt } from "./faults";
-import { headerKey } from "./names";
 import { parsePartition } from "./partitions";
 import { declaredTypes, partitionFaults, referenceFaults, repeats, type Types } from "./references";
 

@@ -1,8 +1,8 @@
-import { type ColumnType, isTemporal } from "./columns";
-import type { Feed } from "./feed";
-import type { Text } from "./text";
-import type { DeclaredView, Ordering } from "./view";
-import { spaced } from "./view-charts";
+import { type ColumnType, isTemporal } from "../feed/columns";
+import type { Feed } from "../feed/schema";
+import type { Text } from "../text/schema";
+import { spaced } from "./charts";
+import type { DeclaredView, Ordering } from "./schema";
 
 const ascending = (column: string): Ordering => ({ column, descending: false });
 const descending = (column: string): Ordering => ({ column, descending: true });

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { feedSchema } from "./feed";
+import { feedSchema } from "./schema";
 
 /** The feed's schema for editors. `headwater check` goes further: it also compares settings with each other. */
 export function feedJsonSchema(): string {

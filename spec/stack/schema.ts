@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { PREFIX_LIMIT } from "./stack-names";
-import { cron } from "./stack-schedule";
-import { ENGINES } from "./text";
+import { ENGINES } from "../text/schema";
+import { PREFIX_LIMIT } from "./names";
+import { cron } from "./schedule";
 
 /** A Pulumi output, which `spec` carries along and never opens. */
 export interface Deferred {

@@ -1,7 +1,7 @@
-import type { ColumnType } from "./columns";
-import type { Feed } from "./feed";
-import type { DeclaredView } from "./view";
-import { builtInViews } from "./view-built-ins";
+import type { ColumnType } from "../feed/columns";
+import type { Feed } from "../feed/schema";
+import { builtInViews } from "./built-ins";
+import type { DeclaredView } from "./schema";
 
 export interface ViewColumn {
   name: string;

@@ -1,6 +1,6 @@
+import { type Fault, type Found, fault, stringsAt, valuesAt } from "../faults";
+import { suggest } from "../names";
 import { columnType, isTemporal } from "./columns";
-import { type Fault, type Found, fault, stringsAt, valuesAt } from "./faults";
-import { suggest } from "./names";
 import { parsePartition } from "./partitions";
 
 /** Column names and their types; undefined where the type is itself at fault. */

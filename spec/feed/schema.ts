@@ -1,11 +1,12 @@
 import { z } from "zod";
+import { identifier } from "../names";
+import { text } from "../text/schema";
+import { view } from "../views/schema";
 import { column } from "./columns";
 import { fileExport } from "./exports";
-import { identifier } from "./names";
+import { format } from "./format";
 import { partition } from "./partitions";
-import { format, source } from "./source";
-import { text } from "./text";
-import { view } from "./view";
+import { source } from "./source";
 
 /** A YAML mapping becomes a list in the order written, each entry with its name. */
 function named<T>(entries: Record<string, T>): (T & { name: string })[] {

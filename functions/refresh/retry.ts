@@ -10,7 +10,7 @@ export const isThrottling = (error: unknown): boolean => (error as Error).name =
  * Repeats throttled work for as long as the invocation lasts. Giving the SDK more attempts would not do: it knows no
  * deadline, and takes a spent quota for throttling.
  */
-export async function patiently<T>(work: () => Promise<T>, pause: Pause): Promise<T> {
+export async function withRetries<T>(work: () => Promise<T>, pause: Pause): Promise<T> {
   for (let attempt = 0; ; attempt++) {
     try {
       return await work();

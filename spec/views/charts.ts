@@ -1,6 +1,6 @@
-import { isNumeric, isTemporal } from "./columns";
-import type { Chart, ChartType, GeoRole, Ordering } from "./view";
-import type { View, ViewColumn } from "./views";
+import { isNumeric, isTemporal } from "../feed/columns";
+import type { View, ViewColumn } from "./resolve";
+import type { Chart, ChartType, GeoRole, Ordering } from "./schema";
 
 /** A chart with every choice made, so that QuickSight and the report draw the same thing. */
 export interface ResolvedChart {

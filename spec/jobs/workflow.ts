@@ -1,5 +1,5 @@
-import type { Feed } from "./feed";
-import { type Stage, stagesOf } from "./layout";
+import type { Feed } from "../feed/schema";
+import { type Stage, stagesOf } from "../lake/layout";
 
 export type CrawlerName = "raw-crawler" | "export-crawler";
 export type JobState = "SUCCEEDED" | "FAILED" | "TIMEOUT";

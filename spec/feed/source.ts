@@ -1,0 +1,30 @@
+import { z } from "zod";
+
+const SECONDS_IN = { minute: 60, hour: 3600, day: 86_400, week: 604_800 };
+const DURATION = /^([1-9]\d*) ?(m|h|d|w|(?:minute|hour|day|week)s?)$/;
+
+const seconds = z
+  .string()
+  .regex(DURATION, 'Use a number and a unit, such as "90 minutes", "26 hours" or "7 days".')
+  .transform((text) => {
+    const [, count, unit = ""] = DURATION.exec(text) ?? [];
+    const [, length = 0] = Object.entries(SECONDS_IN).find(([name]) => name[0] === unit[0]) ?? [];
+    return Number(count) * length;
+  });
+
+export const globs = z.array(z.string().min(1));
+
+export const source = z.strictObject({
+  path: z.string().min(1).describe("The folder on the stack's SFTP server, or s3://bucket/prefix."),
+  include: globs.min(1).default(["*"]).describe("File names to take, in any case and at any depth."),
+  exclude: globs.default([]).describe("File names or paths to leave, such as archive/*."),
+  doneMarker: z
+    .string()
+    .regex(/^[^/]+$/, "Use a file name, such as {name}.done, {stem}.ok or _SUCCESS.")
+    .optional()
+    .describe("Take a file only once this marker stands beside it: {name}.done, {stem}.ok or _SUCCESS."),
+  settleSeconds: z.number().min(0).max(3600).default(30).describe("How long a new file must keep its size and time."),
+  timeoutSeconds: z.number().positive().default(60).describe("How long the server may stay silent."),
+  recheck: z.boolean().default(false).describe("Read every file on every run, to catch edits that keep size and time."),
+  expectEvery: seconds.optional().describe('Alert when no file came for this long, such as "26 hours".'),
+});
