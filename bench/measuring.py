@@ -54,8 +54,12 @@ class Bench:
 
 def compared(work: str, ours: float, others: Figures, target: str) -> Row:
     """The ratio is to the first of the others."""
-    beside = "; ".join(f"{name} {'over ' * isinstance(it, Unfinished)}{it:.3g} s" for name, it in others.items())
-    ratio = "".join(f"{'under ' * isinstance(it, Unfinished)}{ours / it:.2f}" for it in list(others.values())[:1])
+    beside = "; ".join(
+        f"{name} {'over ' if isinstance(it, Unfinished) else ''}{it:.3g} s" for name, it in others.items()
+    )
+    ratio = "".join(
+        f"{'under ' if isinstance(it, Unfinished) else ''}{ours / it:.2f}" for it in list(others.values())[:1]
+    )
     return Row(work, f"{ours:.3g} s", beside, ratio, target)
 
 

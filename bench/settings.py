@@ -48,5 +48,6 @@ def settings_for(feed: str | Mapping[str, Any], lake: str | Path = "", **environ
     else:
         source = {"name": "f", **feed, "source": {"path": "/", "settleSeconds": 0, **feed.get("source", {})}}
     document = {**json.loads(_resolved(json.dumps(source))), "lake": str(lake), **environment}
-    document["feed"]["source"]["settleSeconds"] *= not isinstance(feed, str)
+    if isinstance(feed, str):
+        document["feed"]["source"]["settleSeconds"] = 0
     return parse_settings(json.dumps(document).encode())

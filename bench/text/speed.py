@@ -12,7 +12,7 @@ from pyspark.sql import functions as F
 from bench.text.lake import Lake
 from bench.text.preparing import COLUMNS, as_a_script, as_the_job
 from bench.text.reviews import synthetic_reviews
-from headwater.enrich.frames import derive, spread
+from headwater.enrich.frames import derive, rebalance
 
 _OLD_PER_NEW = 200
 _WARM_UP_ROWS = 3_000
@@ -26,8 +26,8 @@ def measure(spark: SparkSession, folder: Path, reviews: int) -> dict[str, float]
     texts = lake.table("main").read().select("body")
     seconds = {}
     for name, prepare in {"prepare": _in_batches, "prepare_udf": _row_by_row}.items():
-        _drain(prepare(spread(texts.limit(_WARM_UP_ROWS), _WARM_UP_ROWS)))
-        seconds[name] = _timed(partial(_drain, prepare(spread(texts, reviews))))
+        _drain(prepare(rebalance(texts.limit(_WARM_UP_ROWS), _WARM_UP_ROWS)))
+        seconds[name] = _timed(partial(_drain, prepare(rebalance(texts, reviews))))
     seconds["first"] = _timed(lake.enrich)
     lake.add(list(synthetic_reviews(math.ceil(reviews / _OLD_PER_NEW), first_id=reviews)))
     return seconds | {"incremental": _timed(lake.enrich)}

@@ -21,6 +21,8 @@ class LandedFile(Value):
     sha256: str
     replaces: Optional[str] = None
     """The path under which its earlier rows were loaded, where it has moved since."""
+    note: Optional[str] = None
+    """What f_loads should say about the download, such as that its completeness could not be proved."""
 
 
 class Manifest(Value):

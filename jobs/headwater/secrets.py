@@ -6,7 +6,7 @@ from typing import Optional
 
 from headwater import aws
 from headwater.errors import VisibleError
-from headwater.values import SecretRef
+from headwater.settings import SecretRef
 
 
 def reveal(secret: SecretRef, region: Optional[str] = None) -> str:

@@ -1,10 +1,17 @@
-"""The base of all that is exchanged or stored as JSON, and the small values that several settings share."""
+"""The base of all that is exchanged or stored as JSON."""
 
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import msgspec
 
 from headwater.errors import VisibleError
+
+
+def _json_name(name: str) -> str:
+    """`latest_by` is `latestBy`, and `from_` is `from`."""
+    first, *others = name.split("_")
+    return first + "".join(word.title() for word in others)
+
 
 if TYPE_CHECKING:
     from typing import dataclass_transform
@@ -15,18 +22,8 @@ if TYPE_CHECKING:
 
 else:
 
-    class Value(msgspec.Struct, frozen=True, rename="camel"):
+    class Value(msgspec.Struct, frozen=True, rename=_json_name):
         """An immutable record whose JSON keys are in camel case."""
-
-
-class Partition(Value):
-    transform: Literal["identity", "year", "month", "day", "hour"]
-    column: str
-
-
-class SecretRef(Value):
-    store: Literal["ssm", "secretsmanager", "env", "file"]
-    name: str
 
 
 class _Versioned(Value):

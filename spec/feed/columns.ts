@@ -15,7 +15,8 @@ function hasValidDigits(type: string): boolean {
 export const columnType = z
   .union([z.enum(PLAIN_TYPES), z.string().regex(DECIMAL, TYPE_REMEDY)], TYPE_REMEDY)
   .refine(hasValidDigits, "Use a precision from 1 to 38, and a scale no greater than it.")
-  .transform((type) => type.replaceAll(" ", "") as ColumnType);
+  .transform((type) => type.replaceAll(" ", ""))
+  .pipe(z.string() as z.ZodType<ColumnType, string>);
 
 export const isNumeric = (type: string): boolean => /^(int$|bigint$|double$|decimal)/.test(type);
 export const isTemporal = (type: string): boolean => type === "date" || type === "timestamp";
@@ -24,7 +25,8 @@ export const isTemporal = (type: string): boolean => type === "date" || type ===
 const ruleValue = z
   .union([z.string(), z.number(), z.boolean()], "Use a number, a date or a text.")
   .refine((value) => typeof value !== "number" || Math.abs(value) <= Number.MAX_SAFE_INTEGER, "Put it in quotes.")
-  .transform(String);
+  .transform(String)
+  .pipe(z.string());
 
 /** The jobs match with RE2, which cannot be made to hang and so has no look-around or back-references. */
 function isLinearPattern(pattern: string): boolean {
@@ -36,11 +38,12 @@ function isLinearPattern(pattern: string): boolean {
   return !/\(\?<?[=!]|\\[1-9k]/.test(pattern.replaceAll("\\\\", ""));
 }
 
-const columnSettings = z.strictObject({
+export const columnSettings = z.strictObject({
   type: columnType,
   from: z
     .union([z.string().min(1), z.array(z.string().min(1))], "Use a header, or a list of headers.")
     .transform((from) => [from].flat())
+    .pipe(z.array(z.string()))
     .default([])
     .describe("The header, or headers, that the files use where it is not the column's name. `a.b` reaches into JSON."),
   required: z.boolean().default(false).describe("Reject rows without a value, and hold files without the column."),

@@ -25,11 +25,13 @@ export const format = z.strictObject({
     .string()
     .regex(/^(tab|[\t -!#-/:-@[-`{-~])$/, 'Use one punctuation mark, such as "," or ";", or the word tab.')
     .transform((separator) => (separator === "tab" ? "\t" : separator))
+    .pipe(z.string())
     .optional()
     .describe("What stands between fields."),
   quote: z
     .literal(['"', "'", "none", "", false], `Use '"', "'" or none.`)
-    .transform((quote) => (quote === "none" ? "" : quote || ""))
+    .transform((quote): string => (quote === "none" ? "" : quote || ""))
+    .pipe(z.string())
     .optional()
     .describe("What encloses fields; none where quotation marks are plain text."),
   escape: z.enum(["doubled", "backslash"]).optional().describe("How a quote is written inside quotes."),

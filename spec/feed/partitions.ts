@@ -1,9 +1,10 @@
 import { z } from "zod";
 
-export interface Partition {
-  transform: "identity" | "year" | "month" | "day" | "hour";
-  column: string;
-}
+export const parsedPartition = z
+  .object({ transform: z.enum(["identity", "year", "month", "day", "hour"]), column: z.string() })
+  .meta({ id: "Partition" });
+
+export type Partition = z.output<typeof parsedPartition>;
 
 const PARTITION = /^(?:(year|month|day|hour)\( *(\w+) *\)|(\w+))$/;
 
@@ -17,4 +18,5 @@ export function parsePartition(text: string): Partition | undefined {
 export const partition = z
   .string()
   .regex(PARTITION, "Use a column's name, or year(), month(), day() or hour() of one.")
-  .transform((text) => parsePartition(text) as Partition);
+  .transform((text) => parsePartition(text) as Partition)
+  .pipe(parsedPartition);

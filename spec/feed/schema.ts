@@ -16,7 +16,7 @@ function named<T>(entries: Record<string, T>): (T & { name: string })[] {
 export const feedSchema = z.strictObject({
   name: identifier(32).describe("Names the feed's tables, jobs and folders. Changing it starts a new feed."),
   description: z.string().optional().describe("A line under the feed's name on its dashboard."),
-  source: source.describe("Where the files come from."),
+  source: source.meta({ id: "SourceSettings", description: "Where the files come from." }),
   format: format.prefault({}).describe("How to read the files. Whatever is left out is detected per file."),
   columns: z
     .record(identifier(127), column)

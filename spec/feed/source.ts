@@ -10,7 +10,8 @@ const seconds = z
     const [, count, unit = ""] = DURATION.exec(text) ?? [];
     const [, length = 0] = Object.entries(SECONDS_IN).find(([name]) => name[0] === unit[0]) ?? [];
     return Number(count) * length;
-  });
+  })
+  .pipe(z.int());
 
 export const globs = z.array(z.string().min(1));
 

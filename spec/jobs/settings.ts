@@ -1,62 +1,103 @@
+/** All that a job is told. `npm run generate` makes Python's types for it, in jobs/headwater/settings/. */
 import { createHash } from "node:crypto";
-import type { Feed } from "../feed/schema";
-import { type Tables, tablesOf } from "../lake/tables";
-import type { EngineName } from "../text/schema";
+import { z } from "zod";
+import { columnSettings } from "../feed/columns";
+import { fileExport } from "../feed/exports";
+import { type Feed, feedSchema } from "../feed/schema";
+import { tables, tablesOf } from "../lake/tables";
+import { DEFAULT_MAX_DOLLARS_PER_RUN, DEFAULT_REQUESTS_PER_SECOND, ENGINES } from "../text/schema";
 
-/** Where a job finds a secret: a parameter's or secret's name or ARN, a variable's name, or a path. Never the value. */
-export interface SecretRef {
-  store: "ssm" | "secretsmanager" | "env" | "file";
-  name: string;
-}
+const secretRef = z
+  .object({ store: z.enum(["ssm", "secretsmanager", "env", "file"]), name: z.string() })
+  .meta({ id: "SecretRef", description: "Where a job finds a secret: a name, an ARN or a path. Never the value." });
 
-export interface SftpOrigin {
-  kind: "sftp";
-  host: string;
-  port: number;
-  user: string;
-  path: string;
-  /** Lines in known_hosts format, or bare public keys. */
-  knownHosts: string;
-  /** A private key or a password. Without it, the user's SSH agent and default keys are tried. */
-  credential?: SecretRef;
-  /** Unlocks an encrypted private key. */
-  passphrase?: SecretRef;
-}
+const sftpOrigin = z
+  .object({
+    kind: z.literal("sftp"),
+    host: z.string(),
+    port: z.int(),
+    user: z.string(),
+    path: z.string(),
+    knownHosts: z.string().describe("Lines in known_hosts format, or bare public keys."),
+    credential: secretRef.optional().describe("A private key or a password. By default the user's agent and keys."),
+    passphrase: secretRef.optional().describe("Unlocks an encrypted private key."),
+    password: secretRef.optional().describe("For a server that wants a password after the key."),
+  })
+  .meta({ id: "SftpOrigin" });
 
-export type Origin = SftpOrigin | { kind: "folder"; path: string } | { kind: "s3"; url: string };
+const origin = z.discriminatedUnion("kind", [
+  sftpOrigin,
+  z.object({ kind: z.literal("folder"), path: z.string() }).meta({ id: "FolderOrigin" }),
+  z.object({ kind: z.literal("s3"), url: z.string() }).meta({ id: "S3Origin" }),
+]);
 
-export interface EngineSettings {
-  name: EngineName;
-  /** What one run may spend on a paid engine. */
-  maxDollarsPerRun?: number;
-  /** The cap for the whole job. */
-  requestsPerSecond?: number;
-  azure?: { endpoint: string; key: SecretRef };
-}
+const decryption = z
+  .object({
+    pgpKey: secretRef.describe("Our private key."),
+    pgpPassphrase: secretRef.describe("Unlocks that key, or files that are encrypted with a passphrase alone."),
+    pgpSigner: secretRef.describe("The partner's public key. With it, every file must be signed."),
+    zipPassword: secretRef,
+  })
+  .partial()
+  .meta({ id: "Decryption" });
+
+const engine = z
+  .object({
+    name: z.enum(ENGINES),
+    maxDollarsPerRun: z.number().optional().meta({ default: DEFAULT_MAX_DOLLARS_PER_RUN }),
+    requestsPerSecond: z.number().optional().meta({ default: DEFAULT_REQUESTS_PER_SECOND }),
+    azure: z.object({ endpoint: z.string(), key: secretRef }).optional(),
+  })
+  .meta({ id: "EngineSettings" });
 
 /** What differs between a laptop and each stack. */
-export interface Environment {
-  /** A folder's absolute path, or s3://bucket. */
-  lake: string;
-  /** Only ingest needs it. */
-  origin?: Origin;
-  engine: EngineSettings;
-  /** Absent on a laptop. */
-  aws?: { region: string; database: string; stack: string; alertTopic: string; metricNamespace: string };
-}
+const environment = z.object({
+  lake: z.string().describe("A folder's absolute path, or s3://bucket."),
+  origin: origin.optional().describe("Only ingest needs it."),
+  decryption: decryption.optional().describe("Only curate needs it."),
+  engine,
+  aws: z
+    .object({
+      region: z.string(),
+      database: z.string(),
+      stack: z.string(),
+      alertTopic: z.string(),
+      metricNamespace: z.string(),
+    })
+    .optional()
+    .describe("Absent on a laptop."),
+});
 
-/** All that a job is told. jobs/headwater/settings.py reads it. */
-export interface JobSettings extends Environment {
-  version: 1;
-  feed: Omit<Feed, "views">;
-  tables: Tables;
-  /** Changes when files would be read differently, which is when held files get another try. */
-  feedDigest: string;
-}
+const feedForJobs = feedSchema.omit({ views: true }).extend({
+  columns: z.array(z.object({ name: z.string(), ...columnSettings.shape }).meta({ id: "Column" })),
+  exports: z.array(z.object({ name: z.string(), ...fileExport.shape }).meta({ id: "Export" })),
+});
+
+export const jobSettingsSchema = environment.extend({
+  version: z.literal(1),
+  feed: feedForJobs,
+  tables,
+  feedDigest: z.string().describe("Changes when files would be read differently."),
+});
+
+export type SecretRef = z.output<typeof secretRef>;
+export type SftpOrigin = z.output<typeof sftpOrigin>;
+export type Origin = z.output<typeof origin>;
+export type Decryption = z.output<typeof decryption>;
+export type EngineSettings = z.output<typeof engine>;
+export type Environment = z.output<typeof environment>;
+export type JobSettings = z.output<typeof jobSettingsSchema>;
 
 export function jobSettings(feed: Feed, environment: Environment): JobSettings {
   const { views: _, ...forJobs } = feed;
+  return { version: 1, feed: forJobs, tables: tablesOf(feed), feedDigest: digestOf(feed), ...environment };
+}
+
+/**
+ * Lakes store this digest, so an unchanged feed must keep it from release to release. That is why a new setting is
+ * optional and has no default in the schema.
+ */
+function digestOf(feed: Feed): string {
   const reading = [feed.format, feed.columns, feed.key, feed.latestBy, feed.partitionBy, feed.maxRejectRate];
-  const feedDigest = createHash("sha256").update(JSON.stringify(reading)).digest("hex").slice(0, 16);
-  return { version: 1, feed: forJobs, tables: tablesOf(feed), feedDigest, ...environment };
+  return createHash("sha256").update(JSON.stringify(reading)).digest("hex").slice(0, 16);
 }

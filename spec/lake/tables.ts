@@ -1,21 +1,31 @@
-import type { Partition } from "../feed/partitions";
+import { z } from "zod";
+import { parsedPartition } from "../feed/partitions";
 import type { Feed } from "../feed/schema";
 import { textTablesOf } from "../text/tables";
 
-export interface TableColumn {
-  name: string;
-  /** A Spark SQL type; `timestamp` has no zone. */
-  type: string;
-}
+const tableColumn = z
+  .object({ name: z.string(), type: z.string().describe("A Spark SQL type; `timestamp` has no zone.") })
+  .meta({ id: "TableColumn" });
 
-export interface Table {
-  name: string;
-  columns: TableColumn[];
-  partitionBy: Partition[];
-}
+const tableSpec = z
+  .object({ name: z.string(), columns: z.array(tableColumn), partitionBy: z.array(parsedPartition) })
+  .meta({ id: "TableSpec" });
 
 /** A feed's Iceberg tables, by role. The jobs create them from this. */
-export type Tables = { main: Table; rejects: Table; loads: Table } & ReturnType<typeof textTablesOf<Table>>;
+export const tables = z.object({
+  main: tableSpec,
+  rejects: tableSpec,
+  loads: tableSpec,
+  text: tableSpec.optional(),
+  phrases: tableSpec.optional(),
+  terms: tableSpec.optional(),
+  predictions: tableSpec.optional(),
+  engineCache: tableSpec.optional(),
+});
+
+export type TableColumn = z.output<typeof tableColumn>;
+export type Table = z.output<typeof tableSpec>;
+export type Tables = z.output<typeof tables>;
 
 /** Every `<feed>_<suffix>` that a job may create. */
 export const TABLE_SUFFIXES: readonly string[] = [

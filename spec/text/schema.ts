@@ -11,6 +11,9 @@ const PASSED_ON = ["ko", "zh", "zh-TW"];
 /** What one run may spend on a paid engine, unless the stack says otherwise. */
 export const DEFAULT_MAX_DOLLARS_PER_RUN = 25;
 
+/** How often a whole job may call a paid engine, unless the stack says otherwise. */
+export const DEFAULT_REQUESTS_PER_SECOND = 10;
+
 /** List prices of the first tier, for one operation on one text. The job's spending cap counts by the same. */
 export const ENGINE_PRICES = {
   comprehend: { unitCharacters: 100, minimumUnits: 3, dollarsPerUnit: 0.0001 },

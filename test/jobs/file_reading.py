@@ -8,11 +8,10 @@ from dataclasses import dataclass
 
 import openpyxl
 
-from headwater.curate.log import Delivery, Place
-from headwater.curate.verdicts import Part, first_look, judge
 from headwater.manifests import LandedFile
-from headwater.reading.pieces import read_piece
-from headwater.reading.report import Report
+from headwater.reading.load_or_hold import SplitResult, judge, plan_splits
+from headwater.reading.report import ReadReport
+from headwater.reading.splits import read_split
 from headwater.storage import storage_at
 from support import settings_for
 
@@ -26,7 +25,7 @@ class Result:
     rejects: list
     held: str | None
     notes: list
-    pieces: int
+    splits: int
 
     @property
     def reasons(self):
@@ -45,12 +44,12 @@ def read_as(data, feed):
     with tempfile.TemporaryDirectory() as folder:
         storage = storage_at(folder)
         storage.write("file", data)
-        delivery = Delivery(Place("batch", 1), LandedFile("file", "file", len(data), 0, ""))
-        outcome = first_look(storage, delivery, feed)
+        settings = settings_for({"columns": PEOPLE}, folder)
+        outcome = plan_splits(settings, LandedFile("file", "file", len(data), 0, ""), feed)
         while isinstance(outcome, list):
-            parts = [Part(number, piece, Report()) for number, piece in enumerate(outcome)]
-            batches = [list(read_piece(storage, part.piece, feed, part.report)) for part in parts]
-            outcome = judge(delivery, parts, feed)
+            parts = [SplitResult(number, split, ReadReport()) for number, split in enumerate(outcome)]
+            batches = [list(read_split(storage, part.split, feed, part.report)) for part in parts]
+            outcome = judge(parts, feed)
     result = Result([], [], [], outcome.report.held, outcome.report.notes, len(parts))
     for part, first in () if result.held else outcome.offsets():
         for before, typed in batches[part.number]:

@@ -4,17 +4,17 @@ from collections.abc import Collection
 
 from pyspark.sql import SparkSession
 
-from headwater.curate.contest import has_orphans
+from headwater.curate.deduplicate import has_orphans
 from headwater.curate.loading import Loading
 from headwater.curate.log import Delivery, Load, deliveries_in, to_retry
 from headwater.curate.replay import Replay, UnfinishedReplay, widest
-from headwater.curate.survey import Survey, surveyed
-from headwater.curate.tables import Tables, rows_from
+from headwater.curate.tables import CuratedTables, rows_from
+from headwater.curate.validate import Validation, validated
 from headwater.errors import UsageError
 from headwater.lake.maintenance import maintain
 from headwater.manifests import Manifests
 from headwater.monitor import Monitor
-from headwater.reading.typed import Typist
+from headwater.reading.row_converter import RowConverter
 from headwater.reading.values.evidence import Conventions
 from headwater.settings import Settings
 
@@ -23,13 +23,13 @@ _REASONS_SHOWN = 5
 
 class Curation:
     def __init__(self, spark: SparkSession, settings: Settings, batches: list[str], monitor: Monitor) -> None:
-        Typist(settings.feed, Conventions(), {})  # Finds unusable rules here, and not in an executor.
+        RowConverter(settings.feed, Conventions(), {})  # Finds unusable rules here, and not in an executor.
         self._spark = spark
         self._settings = settings
         self._batches = batches
         self._monitor = monitor
         self._unfinished = UnfinishedReplay(settings)
-        self._tables = Tables(spark, settings)
+        self._tables = CuratedTables(spark, settings)
         self._log = self._tables.read_log()
 
     def run(self, asked: Replay | None, bookmarked: Collection[str]) -> list[Load]:
@@ -61,47 +61,47 @@ class Curation:
         if not due and not anew:
             return []
         self._monitor.log("reading", f"files to read: {len(due):,}")
-        with surveyed(self._spark, self._settings, due) as survey:
+        with validated(self._spark, self._settings, due) as validation:
             if not (replay and replay.rebuild):
-                self._keep_loaded_files(survey)
-            if anew or not self._unseats_rows(survey):
-                return self._write(survey, replay, anew=anew)
+                self._keep_loaded_files(validation)
+            if anew or not self._unseats_rows(validation):
+                return self._write(validation, replay, anew=anew)
         self._monitor.log("rebuilding", "loading every landed file again, since the feed now refuses stored rows")
         return self._load(Replay(), ())
 
-    def _write(self, survey: Survey, replay: Replay | None, *, anew: bool) -> list[Load]:
-        self._monitor.log("writing", f"rows to merge: {sum(verdict.report.rows for verdict in survey.loadable):,}")
+    def _write(self, validation: Validation, replay: Replay | None, *, anew: bool) -> list[Load]:
+        self._monitor.log("writing", f"rows to merge: {sum(verdict.report.rows for verdict in validation.loadable):,}")
         if replay:
             self._unfinished.begin(replay)
-        loads = Loading(survey, self._tables, self._log, anew=anew).write()
+        loads = Loading(validation, self._tables, self._log, anew=anew).write()
         if replay:
             self._unfinished.end()
         return loads
 
     def _due(self, replay: Replay | None, bookmarked: Collection[str]) -> list[Delivery]:
-        logged = {place.batch for place in self._log}
+        logged = {id.batch for id in self._log}
         whole = {b for b in self._batches if b not in logged or b in bookmarked or (replay and replay.covers(b))}
         retries = to_retry(self._log, self._settings.feed_digest)
-        manifests = map(Manifests(self._settings).read, sorted(whole | {place.batch for place in retries}))
+        manifests = map(Manifests(self._settings).read, sorted(whole | {id.batch for id in retries}))
         deliveries = (delivery for manifest in manifests for delivery in deliveries_in(manifest))
-        due = [delivery for delivery in deliveries if delivery.place.batch in whole or delivery.place in retries]
+        due = [delivery for delivery in deliveries if delivery.id.batch in whole or delivery.id in retries]
         if replay and not replay.rebuild and (lost := sorted(filter(replay.covers, logged - set(self._batches)))):
             raise self._refusal([f"the manifest of batch {batch} is gone" for batch in lost])
         return due
 
-    def _keep_loaded_files(self, survey: Survey) -> None:
-        held = [verdict for verdict in survey.verdicts if verdict.report.held]
-        lost = [verdict for verdict in held if (load := self._log.get(verdict.delivery.place)) and load.rows_loaded]
+    def _keep_loaded_files(self, validation: Validation) -> None:
+        held = [verdict for verdict in validation.verdicts if verdict.report.held]
+        lost = [verdict for verdict in held if (load := self._log.get(verdict.delivery.id)) and load.rows_loaded]
         if lost:
             raise self._refusal([f"{it.delivery.file.path} would now be held ({it.report.held})" for it in lost])
 
-    def _unseats_rows(self, survey: Survey) -> bool:
+    def _unseats_rows(self, validation: Validation) -> bool:
         digest = self._settings.feed_digest
-        logged = filter(None, (self._log.get(verdict.delivery.place) for verdict in survey.verdicts))
-        reread = [load.place for load in logged if load.rows_loaded and load.feed_digest != digest]
+        logged = filter(None, (self._log.get(verdict.delivery.id) for verdict in validation.verdicts))
+        reread = [load.id for load in logged if load.rows_loaded and load.feed_digest != digest]
         if not reread or not self._settings.feed.key:
             return False
-        return has_orphans(survey.candidates(), rows_from(self._tables.main, reread), self._settings.feed)
+        return has_orphans(validation.candidates(), rows_from(self._tables.main, reread), self._settings.feed)
 
     def _refusal(self, losses: list[str]) -> UsageError:
         name = self._settings.feed.name

@@ -45,7 +45,10 @@ def evolution(stored: Mapping[str, str], properties: Mapping[str, str], spec: Ta
     changed = {name for name, value in now.items() if properties.get(name, value) != value}
     if _KEY in changed and set(properties[_KEY].split(",")) != set(now[_KEY].split(",")):
         plan.losses.append(f"the key changes from [{properties[_KEY]}] to [{now[_KEY]}]")
-    plan.reloads += ["latestBy changes"] * (_ORDER in changed) + ["partitionBy changes"] * (_PARTITIONS in changed)
+    if _ORDER in changed:
+        plan.reloads.append("latestBy changes")
+    if _PARTITIONS in changed:
+        plan.reloads.append("partitionBy changes")
     return plan
 
 

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from headwater.manifests import LandedFile, Manifest, batch_time
 
 
-class Place(NamedTuple):
+class DeliveryId(NamedTuple):
     """Identifies a delivered file. Later deliveries sort later."""
 
     batch: str
@@ -19,7 +19,7 @@ class Place(NamedTuple):
 
 
 class Delivery(NamedTuple):
-    place: Place
+    id: DeliveryId
     file: LandedFile
 
 
@@ -42,15 +42,15 @@ class Load(msgspec.Struct, frozen=True, kw_only=True):
     feed_digest: str
 
     @property
-    def place(self) -> Place:
-        return Place(self.hw_batch, self.hw_delivery)
+    def id(self) -> DeliveryId:
+        return DeliveryId(self.hw_batch, self.hw_delivery)
 
 
-Log = Mapping[Place, Load]
+Log = Mapping[DeliveryId, Load]
 
 
 def deliveries_in(manifest: Manifest) -> list[Delivery]:
-    return [Delivery(Place(manifest.batch, number), file) for number, file in enumerate(manifest.files, 1)]
+    return [Delivery(DeliveryId(manifest.batch, number), file) for number, file in enumerate(manifest.files, 1)]
 
 
 def entry_for(delivery: Delivery, feed_digest: str, held: str | None, notes: list[str]) -> Load:
@@ -59,36 +59,36 @@ def entry_for(delivery: Delivery, feed_digest: str, held: str | None, notes: lis
         hw_file=delivery.file.path,
         status="held" if held else "loaded",
         message=held or " ".join(notes) or None,
-        hw_batch=delivery.place.batch,
-        hw_delivery=delivery.place.number,
-        delivered_at=batch_time(delivery.place.batch).replace(tzinfo=None),
+        hw_batch=delivery.id.batch,
+        hw_delivery=delivery.id.number,
+        delivered_at=batch_time(delivery.id.batch).replace(tzinfo=None),
         bytes=delivery.file.size,
         moved_from=delivery.file.replaces,
         feed_digest=feed_digest,
     )
 
 
-def to_retry(log: Log, feed_digest: str) -> set[Place]:
+def to_retry(log: Log, feed_digest: str) -> set[DeliveryId]:
     """The files that were held under another version of the feed."""
-    return {place for place, load in log.items() if load.status == "held" and load.feed_digest != feed_digest}
+    return {id for id, load in log.items() if load.status == "held" and load.feed_digest != feed_digest}
 
 
 def updated(log: Log, loads: Iterable[Load]) -> Log:
     """The log with these entries, and with the last delivery of each path marked."""
-    entries = dict(sorted({**log, **{load.place: load for load in loads}}.items()))
-    latest = {load.hw_file: place for place, load in entries.items()}
-    return {place: replace(load, is_latest=latest[load.hw_file] == place) for place, load in entries.items()}
+    entries = dict(sorted({**log, **{load.id: load for load in loads}}.items()))
+    latest = {load.hw_file: id for id, load in entries.items()}
+    return {id: replace(load, is_latest=latest[load.hw_file] == id) for id, load in entries.items()}
 
 
-def replaced(log: Log) -> set[Place]:
+def replaced(log: Log) -> set[DeliveryId]:
     """In a feed without a key: the loaded files that a later loaded version has replaced, even after a move."""
-    standing: dict[str, Place] = {}
-    doomed: dict[str, list[Place]] = defaultdict(list)
-    before_batch: dict[str, Place] = {}
+    standing: dict[str, DeliveryId] = {}
+    doomed: dict[str, list[DeliveryId]] = defaultdict(list)
+    before_batch: dict[str, DeliveryId] = {}
     batch, gone = "", set()
-    for place, load in sorted(log.items()):
-        if place.batch != batch:
-            batch, before_batch = place.batch, {}
+    for id, load in sorted(log.items()):
+        if id.batch != batch:
+            batch, before_batch = id.batch, {}
         # A new file may have taken the old path in the same batch, and is no earlier version of this one.
         if load.moved_from and (earlier := before_batch.get(load.moved_from, standing.get(load.moved_from))):
             doomed[load.hw_file] += [earlier] if earlier.batch < batch else []
@@ -97,5 +97,5 @@ def replaced(log: Log) -> set[Place]:
                 before_batch[load.hw_file] = previous
                 gone.add(previous)
             gone.update(doomed.pop(load.hw_file, ()))
-            standing[load.hw_file] = place
+            standing[load.hw_file] = id
     return gone

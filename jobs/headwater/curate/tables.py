@@ -7,7 +7,7 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from headwater.curate.evolution import Evolution, evolution, properties_of
-from headwater.curate.log import Load, Log, Place
+from headwater.curate.log import DeliveryId, Load, Log
 from headwater.lake.catalog import open_table
 from headwater.lake.frames import frame_of
 from headwater.lake.table import Table
@@ -16,7 +16,7 @@ from headwater.settings import Settings
 _PLACE = ["hw_batch", "hw_delivery"]
 
 
-class Tables:
+class CuratedTables:
     def __init__(self, spark: SparkSession, settings: Settings) -> None:
         self._feed = settings.feed
         self.main = open_table(spark, settings, settings.tables.main)
@@ -35,37 +35,37 @@ class Tables:
 
     def read_log(self) -> Log:
         rows = [] if self.loads.is_empty() else self.loads.read().toArrow().to_pylist()
-        return {load.place: load for load in (Load(**row) for row in rows)}
+        return {load.id: load for load in (Load(**row) for row in rows)}
 
     def write_log(self, old: Log, new: Log) -> None:
-        changed = [load for place, load in new.items() if old.get(place) != load]
+        changed = [load for id, load in new.items() if old.get(id) != load]
         rows = self.loads.frame(list(map(msgspec.structs.asdict, changed)))
-        if any(load.place in old for load in changed):
+        if any(load.id in old for load in changed):
             self.loads.upsert(rows, _PLACE)
         elif changed:
             self.loads.append(rows)
 
 
-def rows_from(table: Table, places: Collection[Place]) -> DataFrame:
+def rows_from(table: Table, ids: Collection[DeliveryId]) -> DataFrame:
     """The rows that came from these deliveries."""
-    return _in_batches(table, places).join(F.broadcast(_frame(table, places)), _PLACE, "left_semi")
+    return _in_batches(table, ids).join(F.broadcast(_frame(table, ids)), _PLACE, "left_semi")
 
 
-def count_rows_from(table: Table, places: Collection[Place]) -> dict[Place, int]:
-    counts = _in_batches(table, places).groupBy(*_PLACE).count().collect()
-    return {Place(batch, number): count for batch, number, count in counts}
+def count_rows_from(table: Table, ids: Collection[DeliveryId]) -> dict[DeliveryId, int]:
+    counts = _in_batches(table, ids).groupBy(*_PLACE).count().collect()
+    return {DeliveryId(batch, number): count for batch, number, count in counts}
 
 
-def remove_rows_from(table: Table, places: Collection[Place]) -> None:
-    if places and not table.is_empty() and not _in_batches(table, places).isEmpty():
-        table.delete(_frame(table, places))
+def remove_rows_from(table: Table, ids: Collection[DeliveryId]) -> None:
+    if ids and not table.is_empty() and not _in_batches(table, ids).isEmpty():
+        table.delete(_frame(table, ids))
 
 
-def _in_batches(table: Table, places: Collection[Place]) -> DataFrame:
+def _in_batches(table: Table, ids: Collection[DeliveryId]) -> DataFrame:
     """Lets Iceberg skip the files of other batches."""
-    return table.read().where(F.col("hw_batch").isin(*{place.batch for place in places}))
+    return table.read().where(F.col("hw_batch").isin(*{id.batch for id in ids}))
 
 
-def _frame(table: Table, places: Collection[Place]) -> DataFrame:
-    rows = [dict(zip(_PLACE, place, strict=True)) for place in places]
+def _frame(table: Table, ids: Collection[DeliveryId]) -> DataFrame:
+    rows = [dict(zip(_PLACE, id, strict=True)) for id in ids]
     return frame_of(table.spark, rows, "hw_batch string, hw_delivery int")

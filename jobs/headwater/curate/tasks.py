@@ -1,4 +1,4 @@
-"""What the executors do: read pieces of landed files, once to survey them and once to load them."""
+"""What the executors do: read splits of landed files, once to validate them and once to load them."""
 
 from collections.abc import Iterator
 
@@ -6,9 +6,9 @@ import msgspec
 import numpy as np
 import pyarrow as pa
 
-from headwater.reading.pieces import Piece, read_piece
-from headwater.reading.report import Report
-from headwater.reading.typed import Reject, TypedRows
+from headwater.reading.report import ReadReport
+from headwater.reading.row_converter import Reject, TypedRows
+from headwater.reading.splits import Split, read_split
 from headwater.settings import Feed
 from headwater.storage import Storage
 
@@ -18,10 +18,10 @@ def deciding_columns(feed: Feed) -> list[str]:
     return list(dict.fromkeys(filter(None, [*feed.key, feed.latest_by])))
 
 
-def survey_piece(storage: Storage, feed: Feed, number: int, piece: Piece) -> Iterator[dict[str, pa.Array]]:
-    """Each rejected row, the deciding columns of each other one, and last the piece's report."""
-    report, names = Report(), deciding_columns(feed)
-    for before, rows in read_piece(storage, piece, feed, report):
+def validate_split(storage: Storage, feed: Feed, number: int, split: Split) -> Iterator[dict[str, pa.Array]]:
+    """Each rejected row, the deciding columns of each other one, and last the split's report."""
+    report, names = ReadReport(), deciding_columns(feed)
+    for before, rows in read_split(storage, split, feed, report):
         if rows.rejects:
             rejected = np.fromiter(rows.rejects, np.int64)
             details = zip(Reject._fields, zip(*rows.rejects.values(), strict=True), strict=True)
@@ -31,13 +31,13 @@ def survey_piece(storage: Storage, feed: Feed, number: int, piece: Piece) -> Ite
     yield _position(number, np.zeros(1, np.int64)) | {"hw_report": pa.array([msgspec.json.encode(report)])}
 
 
-def load_piece(storage: Storage, feed: Feed, number: int, piece: Piece) -> Iterator[dict[str, pa.Array]]:
+def load_split(storage: Storage, feed: Feed, number: int, split: Split) -> Iterator[dict[str, pa.Array]]:
     """Every row that is not rejected, in full."""
-    report = Report()
-    for before, rows in read_piece(storage, piece, feed, report):
+    report = ReadReport()
+    for before, rows in read_split(storage, split, feed, report):
         yield _accepted(rows.with_extra(), rows, number, before)
     if report.held or report.is_badly_split:
-        raise RuntimeError(f"{piece.key} is no longer as it was when this run first read it. {report.held or ''}")
+        raise RuntimeError(f"{split.key} is no longer as it was when this run first read it. {report.held or ''}")
 
 
 def _accepted(values: pa.RecordBatch, rows: TypedRows, number: int, before: int) -> dict[str, pa.Array]:
@@ -47,4 +47,4 @@ def _accepted(values: pa.RecordBatch, rows: TypedRows, number: int, before: int)
 
 
 def _position(number: int, indices: np.typing.NDArray[np.int64]) -> dict[str, pa.Array]:
-    return {"hw_piece": pa.array(np.full(len(indices), number, np.int32)), "hw_index": pa.array(indices)}
+    return {"hw_split": pa.array(np.full(len(indices), number, np.int32)), "hw_index": pa.array(indices)}

@@ -3,22 +3,21 @@
 import msgspec
 from pyspark.sql import DataFrame
 
-from headwater.enrich.census import Census, take_census
 from headwater.enrich.engines.engine import Engine
 from headwater.enrich.engines.local import LocalEngine
 from headwater.enrich.engines.paid import PaidEngine
-from headwater.enrich.learning.learner import Lesson, learn
+from headwater.enrich.learning.learner import TrainingTask, learn
 from headwater.enrich.predictions import update_predictions
 from headwater.enrich.sentiments import Outcome, sweep_phrases, update_sentiments
 from headwater.enrich.tables import TextTables
 from headwater.enrich.terms import update_terms
+from headwater.enrich.text_index import TextIndex, index_texts
 from headwater.enrich.words.preparation import Preparation
 from headwater.lake.frames import broadcast_if_few
 from headwater.lake.maintenance import maintain
 from headwater.monitor import Monitor
-from headwater.settings import Settings
+from headwater.settings import Settings, Text, row_key
 from headwater.storage import storage_at
-from headwater.text_settings import Text
 from headwater.values import Value, decode_stored
 
 
@@ -35,34 +34,34 @@ def analyse(settings: Settings, text: Text, main: DataFrame, tables: TextTables,
     before = decode_stored(stored, _Progress, storage.location(progress_key)) if stored else _Progress()
     storage.write(progress_key, msgspec.json.encode(_Progress()))
     preparation = Preparation.of(text)
-    with take_census(main, settings.feed.row_key, text) as census:
+    with index_texts(main, row_key(settings.feed), text) as text_index:
         if not before.is_finished or tables.text.is_empty():
-            sweep_phrases(tables, census.key)
-        engine = _engine(settings, text, tables, census, monitor)
-        outcome = update_sentiments(tables, census, preparation, engine)
-        monitor.log("analysed", f"Analysed {outcome.analysed:,} of {census.size:,} texts")
-        counted = f"{census.size} {census.grouping} {preparation} {text.terms}"
+            sweep_phrases(tables, text_index.key)
+        engine = _engine(settings, text, tables, text_index, monitor)
+        outcome = update_sentiments(tables, text_index, preparation, engine)
+        monitor.log("analysed", f"Analysed {outcome.analysed:,} of {text_index.size:,} texts")
+        counted = f"{text_index.size} {text_index.grouping} {preparation} {text.terms}"
         # A result that stayed while its text waited gets its new lemmas later than the settings changed.
         is_stale = before.terms != counted or outcome.analysed > 0
         if tables.terms and text.terms and (is_stale or tables.terms.is_empty()):
-            lemmas = tables.text.read().select(*census.key, "lemmas")
-            groups = census.rows.select(*census.key, "hw_group")
-            grouped = lemmas.join(broadcast_if_few(groups, census.size), census.key, "inner")
+            lemmas = tables.text.read().select(*text_index.key, "lemmas")
+            groups = text_index.rows.select(*text_index.key, "hw_group")
+            grouped = lemmas.join(broadcast_if_few(groups, text_index.size), text_index.key, "inner")
             update_terms(tables.terms, grouped, text.terms)
         if tables.predictions:
-            update_predictions(settings, tables.predictions, census, text, monitor)
+            update_predictions(settings, tables.predictions, text_index, text, monitor)
     storage.write(progress_key, msgspec.json.encode(_Progress(True, counted)))
     for table in tables.all():
         maintain(table)
     return outcome
 
 
-def _engine(settings: Settings, text: Text, tables: TextTables, census: Census, monitor: Monitor) -> Engine:
+def _engine(settings: Settings, text: Text, tables: TextTables, text_index: TextIndex, monitor: Monitor) -> Engine:
     preparation = Preparation.of(text)
     if settings.engine.name != "local":
         return PaidEngine(settings, preparation, tables.engine_cache, monitor)
     if not text.rating:
         return LocalEngine(preparation)
 
-    model = learn(settings, census, Lesson("sentiment", "hw_polarity", preparation, text.rating), monitor)
+    model = learn(settings, text_index, TrainingTask("sentiment", "hw_polarity", preparation, text.rating), monitor)
     return LocalEngine(preparation, model, None if model else "Too few ratings to learn from, so the lexicon was used.")

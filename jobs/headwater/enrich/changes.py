@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
-from headwater.enrich.census import Census
-from headwater.lake.frames import kept
+from headwater.enrich.text_index import TextIndex
+from headwater.lake.frames import cached
 from headwater.lake.table import Table
 
 
 @dataclass(frozen=True)
 class Changes:
     table: Table
-    census: Census
+    text_index: TextIndex
     differences: DataFrame
     new: int
     changed: int
@@ -29,9 +29,9 @@ class Changes:
         return self.new + self.changed
 
     def due_texts(self, *extras: Column | str) -> DataFrame:
-        """The new and changed rows: their key, `hw_digest`, `hw_text`, and `extras` from the census."""
-        due = self.differences.where(F.col("hw_state") != "gone").select(*self.census.key, "hw_digest", *extras)
-        return self.census.with_texts(due, self.due, self.since_batch)
+        """The new and changed rows: their key, `hw_digest`, `hw_text`, and `extras` from the text index."""
+        due = self.differences.where(F.col("hw_state") != "gone").select(*self.text_index.key, "hw_digest", *extras)
+        return self.text_index.with_texts(due, self.due, self.since_batch)
 
     def apply(self, made: DataFrame, is_partial: bool = False) -> None:
         """Stores the rows made for the due ones and removes those that are gone, in one commit.
@@ -51,26 +51,28 @@ class Changes:
             self.table.delete(self._gone_keys())
 
     def _gone_keys(self) -> DataFrame:
-        return self.differences.where(F.col("hw_state") == "gone").select(*self.census.key)
+        return self.differences.where(F.col("hw_state") == "gone").select(*self.text_index.key)
 
 
 @contextmanager
-def changes_to(table: Table, census: Census, digest: Column) -> Iterator[Changes]:
-    """What differs between the table and the census. A stored row without a digest is always due."""
-    wanted = census.rows.withColumn("hw_digest", digest)
+def changes_to(table: Table, text_index: TextIndex, digest: Column) -> Iterator[Changes]:
+    """What differs between the table and the text index. A stored row without a digest is always due."""
+    wanted = text_index.rows.withColumn("hw_digest", digest)
     if table.is_empty():
         compared = wanted.withColumn("hw_state", F.lit("new"))
     else:
-        stored = table.read().select(*census.key, F.col("hw_digest").alias("hw_was"), F.lit(True).alias("hw_stored"))
+        stored = table.read().select(
+            *text_index.key, F.col("hw_digest").alias("hw_was"), F.lit(True).alias("hw_stored")
+        )
         state = (
             F.when(F.col("hw_digest").isNull(), "gone")
             .when(F.col("hw_stored").isNull(), "new")
             .when(~F.col("hw_was").eqNullSafe(F.col("hw_digest")), "changed")
         )
-        compared = wanted.join(stored.hint("shuffle_hash"), census.key, "full").withColumn("hw_state", state)
-    with kept(compared.where(F.col("hw_state").isNotNull())) as differences:
+        compared = wanted.join(stored.hint("shuffle_hash"), text_index.key, "full").withColumn("hw_state", state)
+    with cached(compared.where(F.col("hw_state").isNotNull())) as differences:
         counts = (F.count_if(F.col("hw_state") == state) for state in ("new", "changed", "gone"))
         batch = F.when(F.col("hw_state") != "gone", F.coalesce("hw_batch", F.lit("")))
         new, changed, gone, since_batch = differences.agg(*counts, F.min(batch)).collect()[0]
-        unchanged = census.size - new - changed
-        yield Changes(table, census, differences, new, changed, gone, unchanged, since_batch)
+        unchanged = text_index.size - new - changed
+        yield Changes(table, text_index, differences, new, changed, gone, unchanged, since_batch)

@@ -34,7 +34,7 @@ def derive(rows: DataFrame, inputs: Sequence[str], outputs: str, compute: Callab
     return rows.mapInArrow(run, StructType([*passed, *made]))
 
 
-def spread(rows: DataFrame, count: int) -> DataFrame:
+def rebalance(rows: DataFrame, count: int) -> DataFrame:
     """Shares `count` rows among all cores. Spark would go by their bytes, and leave heavy work to one task."""
     cores = rows.sparkSession.sparkContext.defaultParallelism
     rounds = math.ceil(count / (cores * _MOST_ROWS_PER_TASK))

@@ -5,16 +5,15 @@ from typing import NamedTuple
 
 from pyspark.sql import functions as F
 
-from headwater.enrich.census import Census
 from headwater.enrich.changes import changes_to
 from headwater.enrich.frames import derive
-from headwater.enrich.learning.learner import Lesson, learn
+from headwater.enrich.learning.learner import TrainingTask, learn
 from headwater.enrich.learning.store import ModelRef
+from headwater.enrich.text_index import TextIndex
 from headwater.enrich.words.preparation import Preparation
 from headwater.lake.table import Table
 from headwater.monitor import Monitor
-from headwater.settings import Settings
-from headwater.text_settings import Text
+from headwater.settings import Settings, Text
 
 _DOUBT_FROM = 0.8
 _RAREST_SHARE = 0.01
@@ -28,13 +27,13 @@ class Prediction(NamedTuple):
     note: str | None = None
 
 
-def update_predictions(settings: Settings, table: Table, census: Census, text: Text, monitor: Monitor) -> None:
+def update_predictions(settings: Settings, table: Table, text_index: TextIndex, text: Text, monitor: Monitor) -> None:
     preparation = Preparation.of(text)
     model = learn(
-        settings, census, Lesson("classifier", "hw_label", preparation, text.classify, _RAREST_SHARE), monitor
+        settings, text_index, TrainingTask("classifier", "hw_label", preparation, text.classify, _RAREST_SHARE), monitor
     )
     digest = F.xxhash64("hw_hash", "hw_label", F.lit(f"{preparation} {model and model.id}"))
-    with changes_to(table, census, digest) as changes:
+    with changes_to(table, text_index, digest) as changes:
         if changes.due:
             due = changes.due_texts("hw_label")
             changes.apply(derive(due, ["hw_text", "hw_label"], _COLUMNS, partial(predict, preparation, model)))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from headwater.enrich.census import Census
 from headwater.enrich.changes import changes_to
 from headwater.enrich.engines.engine import Engine
 from headwater.enrich.tables import TextTables
+from headwater.enrich.text_index import TextIndex
 from headwater.enrich.words.preparation import Preparation
 
 
@@ -22,25 +22,25 @@ class Outcome(NamedTuple):
     failure: str | None = None
 
 
-def update_sentiments(tables: TextTables, census: Census, preparation: Preparation, engine: Engine) -> Outcome:
+def update_sentiments(tables: TextTables, text_index: TextIndex, preparation: Preparation, engine: Engine) -> Outcome:
     """Analyses the new and changed texts, and removes those that are gone."""
     is_rated = F.col("hw_polarity").isNotNull()
     digest = F.xxhash64("hw_hash", is_rated, F.lit(f"{preparation} {engine.identity}"))
     outcome = Outcome()
-    with changes_to(tables.text, census, digest) as changes:
+    with changes_to(tables.text, text_index, digest) as changes:
         if changes.due:
             with engine.analyse(changes.due_texts("hw_hash", is_rated.alias("hw_rated"))) as analysis:
-                tables.phrases.append(_phrases(analysis.rows, census.key))
+                tables.phrases.append(_phrases(analysis.rows, text_index.key))
                 rows = analysis.rows.withColumn("hw_digest", F.when(F.col("hw_final"), F.col("hw_digest")))
                 if analysis.waiting and changes.changed:
-                    changes.apply(_sparing_results(rows, tables.text.read(), census.key), is_partial=True)
+                    changes.apply(_sparing_results(rows, tables.text.read(), text_index.key), is_partial=True)
                 else:
                     changes.apply(rows)
             outcome = Outcome(changes.due - analysis.waiting, analysis.waiting, analysis.failure)
         else:
             changes.remove_gone()
     if changes.changed or changes.gone:
-        sweep_phrases(tables, census.key, is_most=changes.changed + changes.gone > changes.unchanged)
+        sweep_phrases(tables, text_index.key, is_most=changes.changed + changes.gone > changes.unchanged)
     return outcome
 
 

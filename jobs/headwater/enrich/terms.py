@@ -3,15 +3,15 @@
 from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as F
 
-from headwater.lake.frames import kept
+from headwater.lake.frames import cached
 from headwater.lake.table import Table
-from headwater.text_settings import Terms
+from headwater.settings import Terms
 
 
 def update_terms(table: Table, grouped_lemmas: DataFrame, settings: Terms) -> None:
     """Rewrites the table from `hw_group` and `lemmas`, since every score depends on the whole corpus."""
     terms = grouped_lemmas.where(F.col("hw_group").isNotNull()).select("hw_group", F.explode("lemmas").alias("term"))
-    with kept(terms.groupBy("hw_group", "term").agg(F.count("*").alias("occurrences"))) as counts:
+    with cached(terms.groupBy("hw_group", "term").agg(F.count("*").alias("occurrences"))) as counts:
         table.overwrite(_scored(counts, settings.min_support).withColumnRenamed("hw_group", settings.by))
 
 

@@ -34,14 +34,14 @@ class SftpSource:
     async def connect(self, *, pipelined: bool) -> AsyncIterator[Session]:
         connection = await ssh.connect(self._origin, self._login, self._timeout)
         try:
-            line = _Line(connection, self._timeout)
+            line = _Watchdog(connection, self._timeout)
             client = await line.ask(connection.start_sftp_client(path_encoding=None))
             yield _SftpSession(client, line, self._origin.path.encode(), pipelined)
         finally:
             connection.abort()
 
 
-class _Line:
+class _Watchdog:
     """Turns a broken or silent connection into `Interrupted`, for every request that waits on it."""
 
     def __init__(self, connection: asyncssh.SSHClientConnection, timeout: float) -> None:
@@ -78,7 +78,7 @@ class _Line:
 
 
 class _SftpSession:
-    def __init__(self, client: asyncssh.SFTPClient, line: _Line, root: bytes, pipelined: bool) -> None:
+    def __init__(self, client: asyncssh.SFTPClient, line: _Watchdog, root: bytes, pipelined: bool) -> None:
         self._client = client
         self._line = line
         self._root = root

@@ -8,8 +8,8 @@ from typing import Any, Optional
 import asyncssh
 
 from headwater.errors import VisibleError
-from headwater.ingest.gathering import GatheringTunnel
 from headwater.ingest.source import Interrupted
+from headwater.ingest.write_batching import BatchingTunnel
 from headwater.secrets import reveal
 from headwater.settings import SftpOrigin
 
@@ -53,7 +53,7 @@ async def connect(origin: SftpOrigin, login: dict[str, Any], timeout: float) -> 
             username=origin.user,
             known_hosts=known_hosts,
             config=None,
-            tunnel=GatheringTunnel(),
+            tunnel=BatchingTunnel(),
             x509_trusted_certs=None,
             gss_host=None,
             encryption_algs=_CIPHERS,

@@ -34,7 +34,7 @@ def broadcast_if_few(rows: DataFrame, count: int) -> DataFrame:
 
 
 @contextmanager
-def kept(rows: DataFrame) -> Iterator[DataFrame]:
+def cached(rows: DataFrame) -> Iterator[DataFrame]:
     """Rows that are computed once and used several times."""
     try:
         yield rows.persist()

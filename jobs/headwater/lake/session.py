@@ -46,5 +46,5 @@ def local_session(*, little_data: bool = False) -> SparkSession:
     builder = SparkSession.builder.appName("headwater").master("local[*]")
     builder.config("spark.driver.extraClassPath", os.environ["HEADWATER_JARS"])
     builder.config("spark.driver.memory", os.environ.get("HEADWATER_MEMORY", "3g"))
-    builder.config("spark.driver.extraJavaOptions", f"{_JVM_OPTIONS} {_QUICK_START * little_data}")
+    builder.config("spark.driver.extraJavaOptions", f"{_JVM_OPTIONS} {_QUICK_START}" if little_data else _JVM_OPTIONS)
     return configured(builder.config(map=dict(_LOCAL_SETTINGS)).getOrCreate())

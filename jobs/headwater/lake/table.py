@@ -7,8 +7,7 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from headwater.lake.frames import frame_of
-from headwater.settings import TableSpec
-from headwater.values import Partition
+from headwater.settings import Partition, TableSpec
 
 _PROPERTIES = {
     "format-version": "2",  # Athena cannot read 3.
@@ -88,12 +87,12 @@ class Table:
         self._shaped(rows).writeTo(self.name).overwrite(F.lit(True))
 
     def upsert(
-        self, rows: DataFrame, key: Sequence[str], *, ranking: Sequence[str] = (), narrowing: Sequence[str] = ()
+        self, rows: DataFrame, key: Sequence[str], *, ranking: Sequence[str] = (), pruning: Sequence[str] = ()
     ) -> None:
-        """Adds rows, or replaces by key those that do not rank above them. lake/narrowing.py gives `narrowing`."""
+        """Adds rows, or replaces by key those that do not rank above them. lake/merge_pruning.py gives `pruning`."""
         incoming, stored = (", ".join(f"{side}.`{name}`" for name in ranking) for side in ("incoming", "stored"))
         condition = f"AND struct({incoming}) >= struct({stored})" if ranking else ""
-        narrowed = "".join(f"AND {narrower} " for narrower in narrowing)
+        narrowed = "".join(f"AND {narrower} " for narrower in pruning)
         self._merge(self._shaped(rows), key, f"{narrowed}WHEN MATCHED {condition} THEN UPDATE SET * {_INSERT}")
 
     def upsert_and_delete(self, rows: DataFrame, keys: DataFrame) -> None:

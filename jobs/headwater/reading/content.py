@@ -13,7 +13,7 @@ from headwater.reading.formats.workbook import read_workbook
 from headwater.reading.headers import Matcher, titles_note
 from headwater.reading.limits import Held
 from headwater.reading.raw import RawRows
-from headwater.reading.report import Report
+from headwater.reading.report import ReadReport
 from headwater.reading.unpacking import Unpacker, peek
 from headwater.reading.values.evidence import Sign
 from headwater.settings import Feed
@@ -32,7 +32,7 @@ _REFUSED = {
 _BINARY_FORMATS = (b"PAR1", b"PK\x03\x04")
 
 
-def read_file(stream: IO[bytes], size: int, feed: Feed, report: Report) -> Iterator[RawRows]:
+def read_file(stream: IO[bytes], size: int, feed: Feed, report: ReadReport) -> Iterator[RawRows]:
     """All rows of a seekable file, through any archives. Raises Held."""
     for name, member in Unpacker(size, feed.format.skip_members, report.notes).members(stream):
         try:
@@ -48,7 +48,7 @@ def is_plain_text(head: bytes) -> bool:
     return not head.startswith(_BINARY_FORMATS) and not _refusal(head)
 
 
-def dialect_of(head: bytes, feed: Feed, report: Report) -> Dialect | None:
+def dialect_of(head: bytes, feed: Feed, report: ReadReport) -> Dialect | None:
     dialect = detect_dialect(head.decode(errors="ignore"), feed)  # The sample may end within a character.
     if dialect and dialect.titles:
         report.notes.append(titles_note(dialect.titles))
@@ -57,7 +57,7 @@ def dialect_of(head: bytes, feed: Feed, report: Report) -> Dialect | None:
     return dialect
 
 
-def with_columns_checked(batches: Iterator[RawRows], feed: Feed, report: Report) -> Iterator[RawRows]:
+def with_columns_checked(batches: Iterator[RawRows], feed: Feed, report: ReadReport) -> Iterator[RawRows]:
     """In JSON a column may first appear in any row, so the verdict comes after the last."""
     matcher = Matcher(feed)
     headers: dict[str, None] = {}
@@ -75,7 +75,7 @@ def _refusal(head: bytes) -> str | None:
     return next((message for mark, message in _REFUSED.items() if re.match(mark, head, re.DOTALL)), None)
 
 
-def _read_member(stream: IO[bytes], feed: Feed, report: Report) -> Iterator[RawRows]:
+def _read_member(stream: IO[bytes], feed: Feed, report: ReadReport) -> Iterator[RawRows]:
     head = peek(stream, 64)
     if refusal := _refusal(head):
         raise Held(refusal)
@@ -86,7 +86,7 @@ def _read_member(stream: IO[bytes], feed: Feed, report: Report) -> Iterator[RawR
     return _read_text(stream, feed, report)
 
 
-def _read_text(stream: IO[bytes], feed: Feed, report: Report) -> Iterator[RawRows]:
+def _read_text(stream: IO[bytes], feed: Feed, report: ReadReport) -> Iterator[RawRows]:
     with as_utf8(stream, feed.format.encoding, report.notes) as text:
         head = peek(text, SAMPLE_BYTES)
         if is_json(head):

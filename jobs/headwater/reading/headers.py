@@ -25,7 +25,7 @@ class Matcher:
     def __init__(self, feed: Feed) -> None:
         self._feed = feed
         self._columns = {header_key(column.name): column for column in feed.columns}
-        self._columns |= {header_key(header): column for column in feed.columns for header in column.headers}
+        self._columns |= {header_key(header): column for column in feed.columns for header in column.from_}
 
     def column(self, header: str | None) -> Column | None:
         return self._columns.get(header_key(header)) if header else None
@@ -65,7 +65,7 @@ class Matcher:
 
     def declared_headers(self) -> list[str]:
         """Stands in for the header of a file that has none."""
-        return [next(iter(column.headers), column.name) for column in self._feed.columns]
+        return [next(iter(column.from_), column.name) for column in self._feed.columns]
 
     def lacking(self, headers: Collection[str | None]) -> list[str]:
         """The key and required columns that these headers leave unfilled."""
@@ -78,15 +78,17 @@ class Matcher:
         found = self.found(headers)
         absent = ", ".join(column.name for column in self._feed.columns if column.name not in found)
         twice = ", ".join(it for it in headers if self.column(it) and f"{it} (2)" in headers)
-        return [
-            *[f"Not in the file, and so null: {absent}."] * bool(absent),
-            *[f"In the file twice, so the second is taken as another column: {twice}."] * bool(twice),
-        ]
+        remarks = []
+        if absent:
+            remarks.append(f"Not in the file, and so null: {absent}.")
+        if twice:
+            remarks.append(f"In the file twice, so the second is taken as another column: {twice}.")
+        return remarks
 
     def require(self, headers: Sequence[str]) -> None:
         """Holds a table that lacks what the feed cannot do without."""
         shown = ", ".join(quoted(header, 30) for header in headers[:_HEADERS_SHOWN])
-        has = f"Its headers are {shown}{' and more' * (len(headers) > _HEADERS_SHOWN)}."
+        has = f"Its headers are {shown}{' and more' if len(headers) > _HEADERS_SHOWN else ''}."
         if self._feed.columns and not self.found(headers):
             raise Held(
                 f"None of the feed's columns is in it. {has} If these are data, set format.header to false; if they "
@@ -110,7 +112,7 @@ def named(header: Fields) -> list[str]:
 
 
 def titles_note(count: int) -> str:
-    return f"Left out {count} line{'s' * (count > 1)} above the header."
+    return f"Left out {count} line{'s' if count > 1 else ''} above the header."
 
 
 def unnamed(position: int) -> str:

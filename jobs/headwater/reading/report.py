@@ -1,4 +1,4 @@
-"""What reading a file, or a piece of one, has shown."""
+"""What reading a file, or a split of one, has shown."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from headwater.reading.limits import Held
 from headwater.reading.values.evidence import Evidence
 
 
-class Report(msgspec.Struct):
+class ReadReport(msgspec.Struct):
     rows: int = 0
     rejects: dict[str, int] = {}
     """How many rows broke each rule."""
@@ -38,9 +38,9 @@ class Report(msgspec.Struct):
             )
 
 
-def combined(reports: Iterable[Report]) -> Report:
-    """A file's report from those of its pieces, in order."""
-    whole = Report()
+def combined(reports: Iterable[ReadReport]) -> ReadReport:
+    """A file's report from those of its splits, in order."""
+    whole = ReadReport()
     for report in reports:
         whole.rows += report.rows
         whole.rejects = dict(Counter(whole.rejects) + Counter(report.rejects))

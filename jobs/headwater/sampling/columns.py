@@ -39,7 +39,9 @@ class ColumnSample:
         self.prose: list[str] = []
         self._evidence: dict[str, Evidence] = {kind: {} for kind in _TYPES}
         self._readers = {
-            kind: ColumnReader(Column(header, kind, False, []), replace(feed, key=[]), conventions, evidence)
+            kind: ColumnReader(
+                Column(name=header, type=kind, from_=[], required=False), replace(feed, key=[]), conventions, evidence
+            )
             for kind, evidence in self._evidence.items()
         }
         self._chunks: list[pa.Array] | None = []
@@ -58,8 +60,8 @@ class ColumnSample:
             self._chunks = [*self._chunks, text] if sum(it.nbytes for it in self._chunks) < _KEPT_BYTES else None
         first = Cells(cells.header, *(part and part[:_PROSE_SAMPLE] for part in cells[1:]))
         for kind, reader in list(self._readers.items()):
-            values, breaches = (None, True) if reader.read(first)[1] else reader.read(cells)
-            if breaches:
+            values, violations = (None, True) if reader.read(first)[1] else reader.read(cells)
+            if violations:
                 del self._readers[kind]
             else:
                 self._note(kind, values)

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from headwater.enrich.language import detect_language
 from headwater.reading.content import read_file
 from headwater.reading.encodings import UnclearEncoding
-from headwater.reading.report import Report
+from headwater.reading.report import ReadReport
 from headwater.reading.values.evidence import Evidence, Sign, decide, looks_year_first, presumed
 from headwater.sampling.columns import ColumnProfile, ColumnSample
 from headwater.settings import Feed
@@ -38,7 +38,7 @@ class Sample:
         self._feed = replace(feed, columns=[])
         self._settings: dict[str, Setting] = {}
         self._columns: dict[str, ColumnSample] = {}
-        self._report = Report()
+        self._report = ReadReport()
 
     def profile(self) -> Profile:
         try:
@@ -54,7 +54,7 @@ class Sample:
 
     def _read(self) -> None:
         conventions = presumed(self._feed.format)
-        self._columns, self._report = {}, Report()
+        self._columns, self._report = {}, ReadReport()
         with self._path.open("rb") as stream:
             for rows in read_file(stream, self._path.stat().st_size, self._feed, self._report):
                 self._report.rows += rows.count

@@ -5,9 +5,9 @@ from decimal import Decimal
 import pytest
 
 from headwater.curate.job import is_current
-from headwater.lake.narrowing import narrowing
+from headwater.lake.merge_pruning import pruning
 from headwater.lake.table import spark_type
-from headwater.reading import pieces
+from headwater.reading import splits
 from local_lake import Lake
 
 ORDERS = {
@@ -105,7 +105,7 @@ def test_a_held_file_blocks_nothing_and_is_tried_when_it_or_the_feed_changes(spa
 
 
 def test_a_file_read_in_pieces_keeps_its_row_numbers(spark, tmp_path, monkeypatch):
-    monkeypatch.setattr(pieces, "PIECE_BYTES", 2000)
+    monkeypatch.setattr(splits, "SPLIT_BYTES", 2000)
     lake = Lake(tmp_path, ORDERS, spark)
     rows = "".join(f"{n % 900},2024-01-01,{'x' if n == 950 else 1},{n}\n" for n in range(1, 1001))
     assert lake.load({"big.csv": HEADER + rows}) == [("big.csv", "loaded", 900, 99, 1)]
@@ -125,6 +125,6 @@ def test_narrowing_keeps_each_wanted_row_and_few_others(spark, kind):
     first = {"date": "date_from_unix_date(int(id))", "timestamp": "timestamp_micros(id)", "decimal(9,8)": "id / 1e8"}
     rows = spark.range(10_000).selectExpr(f"CAST({first.get(kind, 'id')} AS {spark_type(kind)}) AS a", "id AS b")
     wanted = rows.where("b % 100 = 0")
-    kept = {row.b for row in rows.alias("stored").where(" AND ".join(narrowing(wanted, 100))).collect()}
+    kept = {row.b for row in rows.alias("stored").where(" AND ".join(pruning(wanted, 100))).collect()}
     assert kept >= set(range(0, 10_000, 100))
     assert len(kept) < 400

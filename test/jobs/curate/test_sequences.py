@@ -63,7 +63,7 @@ def test_without_a_key_the_log_keeps_what_the_source_shows(tmp_path, seed):
         manifests = Manifests(lake.settings)
         deliveries = [it for batch in manifests.batches() for it in deliveries_in(manifests.read(batch))]
         gone = replaced(updated({}, (entry_for(delivery, "", None, []) for delivery in deliveries)))
-        assert sorted((lake.folder / it.file.key).read_text() for it in deliveries if it.place not in gone) == expected
+        assert sorted((lake.folder / it.file.key).read_text() for it in deliveries if it.id not in gone) == expected
 
 
 def test_without_a_key_the_table_does_too(spark, tmp_path):

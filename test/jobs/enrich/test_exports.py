@@ -10,7 +10,7 @@ import pytest
 from enrich.lakes import ScratchLake, texts
 from headwater.enrich.exports.layout import Level, folder_of, levels_of
 from headwater.errors import UsageError, VisibleError
-from headwater.values import Partition
+from headwater.settings import Partition
 
 
 def read_csv(path):
@@ -109,7 +109,8 @@ def test_a_wrong_filter_names_its_export(spark, tmp_path, condition):
     ],
 )
 def test_folders_of_time_mix_no_periods_and_hide_no_column(partitions, columns, levels):
-    found = levels_of([Partition(*each.split(":")) for each in partitions.split()], columns.split())
+    pairs = (each.split(":") for each in partitions.split())
+    found = levels_of([Partition(transform=transform, column=column) for transform, column in pairs], columns.split())
     assert [(level.name, level.time_pattern) for level in found] == levels
 
 

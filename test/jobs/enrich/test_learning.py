@@ -8,7 +8,7 @@ import pytest
 from enrich.lakes import ScratchLake, events
 from headwater.enrich.learning import rules
 from headwater.enrich.learning.model import FOLDS, Predictor, Weights, fold_of
-from headwater.enrich.learning.store import Card, Scores
+from headwater.enrich.learning.store import ModelCard, Scores
 
 COLUMNS = {"stars": "int", "aisle": "string"}
 LEARNING = {"rating": {"column": "stars", "negativeUpTo": 2, "positiveFrom": 4}, "classify": {"label": "aisle"}}
@@ -129,6 +129,6 @@ def test_which_labels_are_learned(counts, labels):
     ],
 )
 def test_when_a_model_is_trained_again(recipe, labels, changed, reason):
-    card = Card("id", "", "same", {"a": 1, "b": 1}, {}, Scores(2, 1, 1, {}), dict.fromkeys(range(10), 0))
+    card = ModelCard("id", "", "same", {"a": 1, "b": 1}, {}, Scores(2, 1, 1, {}), dict.fromkeys(range(10), 0))
     sketch = {bucket: int(bucket < changed) for bucket in range(10)}
     assert rules.reason_to_train(card, recipe, dict.fromkeys(labels, 5), sketch) == reason

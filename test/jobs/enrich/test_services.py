@@ -11,8 +11,8 @@ from headwater.enrich.engines.caller import Caller, Question
 from headwater.enrich.engines.comprehend import Comprehend
 from headwater.enrich.engines.journal import Journal
 from headwater.enrich.engines.service import OPERATIONS, Answer
+from headwater.settings import EngineSettings
 from headwater.storage import storage_at
-from headwater.text_settings import Engine
 from support import ROOT
 
 
@@ -23,11 +23,11 @@ class Desk:
         self.fake = fake
         self.journal = Journal(storage_at(str(folder)), "journal/")
         self.pauses = []
-        azure = msgspec.convert(fake.engine, Engine).azure
+        azure = msgspec.convert(fake.engine, EngineSettings).azure
         self.service = AzureLanguage(azure, None) if azure else Comprehend("us-east-1")
 
     def ask(self, texts, languages=("en",), **caps):
-        engine = msgspec.convert({**self.fake.engine, **caps}, Engine)
+        engine = msgspec.convert({**self.fake.engine, **caps}, EngineSettings)
         questions = (Question(text, languages[n % len(languages)], text, OPERATIONS) for n, text in enumerate(texts))
         return Caller(self.service, self.journal, engine, self.pauses.append).ask(questions)
 

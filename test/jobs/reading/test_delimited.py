@@ -3,7 +3,7 @@ import json
 import pytest
 
 from file_reading import PEOPLE, read
-from headwater.reading import limits, pieces
+from headwater.reading import limits, splits
 from headwater.reading.formats import delimited
 from support import real_data
 
@@ -210,33 +210,33 @@ def test_too_many_rejects_hold_the_file():
 class TestLargeFiles:
     @pytest.fixture(autouse=True)
     def small_pieces(self, monkeypatch):
-        monkeypatch.setattr(pieces, "PIECE_BYTES", 1000)
+        monkeypatch.setattr(splits, "SPLIT_BYTES", 1000)
         monkeypatch.setattr(delimited, "BLOCK_BYTES", 300)
 
     def test_pieces_give_each_row_once_with_its_number(self):
         rows = [f'{n},"é\nline {n}"' if n != 700 else "bad,row" for n in range(1, 1001)]
         result = read("\ufeffTitle\nid,name\n" + "\n".join(rows))
-        assert result.pieces > 10
+        assert result.splits > 10
         assert result.rows == [(n, f"é\nline {n}") for n in range(1, 1001) if n != 700]
         assert result.rejects == [(700, 'id: "bad" is not a number', "bad,row")]
 
     def test_a_cut_inside_a_field_that_looks_like_rows_is_undone(self):
         text = "a,b\n" * 500
         result = read(f'id,name\n1,"{text}"\n2,Bo\n')
-        assert (result.rows, result.pieces) == ([(1, text), (2, "Bo")], 1)
+        assert (result.rows, result.splits) == ([(1, text), (2, "Bo")], 1)
 
     def test_evidence_in_one_piece_decides_for_all(self):
         result = read("id,day\n" + "1,01/02/2024\n" * 300 + "2,25/12/2024\n", {"id": "int", "day": "date"})
-        assert result.pieces > 1
+        assert result.splits > 1
         assert {str(day) for day in result.column(1)} == {"2024-02-01", "2024-12-25"}
 
     def test_a_code_page_that_shows_late(self, monkeypatch):
-        monkeypatch.setattr(pieces, "SAMPLE_BYTES", 500)
+        monkeypatch.setattr(splits, "SAMPLE_BYTES", 500)
         assert read(b"id,name\n" + b"1,a\n" * 900 + b"2,caf\xe9\n").rows[-1] == (2, "café")
 
     def test_json_lines(self):
         result = read("".join(f'{{"id": {n}}}\n' for n in range(500)))
-        assert result.pieces > 1
+        assert result.splits > 1
         assert result.column() == list(range(500))
 
 

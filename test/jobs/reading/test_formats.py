@@ -15,8 +15,8 @@ from pyarrow import parquet
 from file_reading import PEOPLE, read, tarred, workbook, zipped
 from headwater.reading import limits
 from headwater.reading.formats import delimited
-from headwater.reading.pieces import Piece, read_piece
-from headwater.reading.report import Report
+from headwater.reading.report import ReadReport
+from headwater.reading.splits import Split, read_split
 from headwater.reading.values.evidence import Conventions
 from headwater.storage import storage_at
 from support import settings_for
@@ -238,9 +238,9 @@ def test_memory_does_not_grow_with_the_file(tmp_path, monkeypatch):
     def peak(megabytes):
         data = gzip.compress(b"id,name\n") + gzip.compress((b"1," + b"x" * 997 + b"\n") * 1000) * megabytes
         storage.write("file", data)
-        report, arrow = Report(), 0
+        report, arrow = ReadReport(), 0
         tracemalloc.start()
-        for _ in read_piece(storage, Piece("file", len(data), Conventions()), feed, report):
+        for _ in read_split(storage, Split("file", len(data), Conventions()), feed, report):
             arrow = max(arrow, pa.total_allocated_bytes())
         python = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from pyarrow import parquet
 
 from file_reading import read, tarred, workbook, zipped
-from headwater.reading import pieces
+from headwater.reading import splits
 from headwater.reading.formats import delimited
 
 COLUMNS = {
@@ -67,7 +67,7 @@ def spelt(value, locale):
     quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL, csv.QUOTE_NONNUMERIC]),
     line_end=st.sampled_from(["\n", "\r\n", "\r"]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
-    title=st.sampled_from([[], ["Report", ""]]),
+    title=st.sampled_from([[], ["ReadReport", ""]]),
     locale=st.sampled_from(LOCALES),
     pack=packings,
     block=st.sampled_from([7, 64, 1 << 20]),
@@ -79,7 +79,7 @@ def test_delimited(table, order, separator, quoting, line_end, encoding, title, 
         return buffer.getvalue().removesuffix("\r\n")
 
     text = line_end.join([*title, *map(line, [list(COLUMNS), *table])])
-    with patch.object(delimited, "BLOCK_BYTES", block), patch.object(pieces, "PIECE_BYTES", block * 2):
+    with patch.object(delimited, "BLOCK_BYTES", block), patch.object(splits, "SPLIT_BYTES", block * 2):
         result = read(pack(text.encode(encoding)), COLUMNS, **locale[0])
     assert (result.rows, result.rejects, result.held) == (table, [], None)
 

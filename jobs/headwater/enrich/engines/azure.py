@@ -7,7 +7,7 @@ from typing import Any
 from headwater.enrich.engines.service import Answer, Busy, Operation, Price, Refused, Rejected, phrases_answer
 from headwater.errors import VisibleError
 from headwater.secrets import reveal
-from headwater.text_settings import Azure
+from headwater.settings import Azure
 
 _PATH = "/language/:analyze-text?api-version=2024-11-01"
 _KINDS = {"sentiment": "SentimentAnalysis", "phrases": "KeyPhraseExtraction"}

@@ -10,7 +10,7 @@ from pyspark.sql.pandas.types import to_arrow_schema
 
 from headwater.enrich.engines.journal import Journal
 from headwater.enrich.engines.service import OPERATIONS
-from headwater.enrich.frames import spread
+from headwater.enrich.frames import rebalance
 from headwater.lake.frames import frame_of
 from headwater.lake.table import Table
 
@@ -31,7 +31,7 @@ def absorb(cache: Table, journal: Journal) -> None:
                 ]
                 yield pa.RecordBatch.from_pylist(rows, to_arrow_schema(schema))
 
-    files = spread(frame_of(cache.spark, [{"key": key} for key in keys], "key string"), len(keys))
+    files = rebalance(frame_of(cache.spark, [{"key": key} for key in keys], "key string"), len(keys))
     # A task that Spark gave up for lost can still finish its requests, so an answer may have come twice.
     answers = files.mapInArrow(read, schema).groupBy("request", "operation")
     cache.upsert(

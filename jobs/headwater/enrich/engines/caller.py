@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from headwater.enrich.engines.journal import Journal, Page
 from headwater.enrich.engines.service import Answer, Busy, Operation, Refused, Rejected, Service
-from headwater.text_settings import Engine
+from headwater.settings import EngineSettings
 
 _ATTEMPTS = 8
 _FIRST_PAUSE = 0.25
@@ -34,7 +34,7 @@ class Question(NamedTuple):
     operations: Sequence[Operation]
 
 
-class Report(NamedTuple):
+class CallSummary(NamedTuple):
     dollars: float = 0
     is_capped: bool = False
     outage: str | None = None
@@ -53,7 +53,7 @@ _CONTROL = Question("control", "en", "The parcel came today.", ())
 
 class Caller:
     def __init__(
-        self, service: Service, journal: Journal, caps: Engine, sleep: Callable[[float], None] = sleep
+        self, service: Service, journal: Journal, caps: EngineSettings, sleep: Callable[[float], None] = sleep
     ) -> None:
         self._service = service
         self._journal = journal
@@ -68,13 +68,13 @@ class Caller:
         self._outage: str | None = None
         self._refusal: str | None = None
 
-    def ask(self, questions: Iterable[Question]) -> Report:
+    def ask(self, questions: Iterable[Question]) -> CallSummary:
         """Puts the answers into the journal. What is there already, from an attempt that Spark lost, is not asked."""
         unanswered = self._unanswered(questions, self._resume())
         self._send_all(self._affordable(unanswered))
         while self._held_over:
             self._send_all(self._affordable(chain([self._held_over.pop()], unanswered)))
-        return Report(self._spent, self._is_capped, self._outage, self._refusal)
+        return CallSummary(self._spent, self._is_capped, self._outage, self._refusal)
 
     def _resume(self) -> set[tuple[str, Operation]]:
         """Takes over what the journal's answers cost, and says what they answer."""

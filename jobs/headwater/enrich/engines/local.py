@@ -13,7 +13,7 @@ from headwater.enrich.frames import derive
 from headwater.enrich.learning.model import Predictor
 from headwater.enrich.learning.store import ModelRef
 from headwater.enrich.words.preparation import Preparation, Prepared
-from headwater.lake.frames import kept
+from headwater.lake.frames import cached
 
 _RESULTS = f"language string, lemmas array<string>, {SENTIMENT_COLUMNS}, note string, {PHRASE_COLUMNS}"
 _NEUTRAL_BAND = 0.05  # VADER's own threshold.
@@ -41,7 +41,7 @@ class LocalEngine:
 
     @contextmanager
     def analyse(self, texts: DataFrame) -> Iterator[Analysis]:
-        with kept(derive(texts, ["hw_text", "hw_rated"], _RESULTS, self.results)) as results:
+        with cached(derive(texts, ["hw_text", "hw_rated"], _RESULTS, self.results)) as results:
             yield Analysis(results.withColumns({"engine": F.lit("local"), "hw_final": F.lit(True)}))
 
     def results(self, raw: str, is_rated: bool) -> tuple[object, ...]:

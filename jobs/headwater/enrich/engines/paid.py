@@ -11,7 +11,7 @@ from pyspark.sql import functions as F
 
 from headwater.enrich.engines.azure import AzureLanguage
 from headwater.enrich.engines.cache import absorb, with_answers
-from headwater.enrich.engines.caller import Caller, Question, Report
+from headwater.enrich.engines.caller import Caller, CallSummary, Question
 from headwater.enrich.engines.comprehend import Comprehend
 from headwater.enrich.engines.engine import NOTHING_TO_SCORE, PHRASE_COLUMNS, SENTIMENT_COLUMNS, Analysis, joined
 from headwater.enrich.engines.journal import Journal
@@ -19,7 +19,7 @@ from headwater.enrich.engines.service import OPERATIONS, Service
 from headwater.enrich.frames import derive
 from headwater.enrich.words.preparation import Preparation
 from headwater.errors import UsageError
-from headwater.lake.frames import arrow_schema, kept, struct_of
+from headwater.lake.frames import arrow_schema, cached, struct_of
 from headwater.lake.table import Table
 from headwater.monitor import Monitor
 from headwater.settings import Settings
@@ -44,17 +44,17 @@ class PaidEngine:
     @contextmanager
     def analyse(self, texts: DataFrame) -> Iterator[Analysis]:
         prepare = partial(_prepare, self._preparation, self._service, self.identity)
-        with kept(derive(texts.drop("hw_rated"), ["hw_text"], _PREPARED, prepare)) as prepared:
+        with cached(derive(texts.drop("hw_rated"), ["hw_text"], _PREPARED, prepare)) as prepared:
             absorb(self._cache, self._journal)
             report = self._ask(prepared)
             absorb(self._cache, self._journal)
-            with kept(self._results(prepared.drop("hw_sent"), report)) as results:
+            with cached(self._results(prepared.drop("hw_sent"), report)) as results:
                 waiting = results.where(~F.col("hw_final")).count()
                 self._tell(report, waiting)
                 failure = report.refusal and f"{self._service.title} refused the job: {report.refusal}"
                 yield Analysis(results, waiting, failure)
 
-    def _ask(self, prepared: DataFrame) -> Report:
+    def _ask(self, prepared: DataFrame) -> CallSummary:
         service, journal, caps = self._service, self._journal, self._caps
         schema = arrow_schema(_REPORT)
 
@@ -75,9 +75,9 @@ class PaidEngine:
         most = min(int(caps.max_dollars_per_run / service.price.of("")) + 2, _SPARKS_GREATEST_LIMIT)
         due = questions.where(F.size("operations") > 0).limit(most).coalesce(1)
         reports = due.mapInArrow(call, _REPORT).collect()
-        return Report(*reports[0]) if reports else Report()
+        return CallSummary(*reports[0]) if reports else CallSummary()
 
-    def _results(self, prepared: DataFrame, report: Report) -> DataFrame:
+    def _results(self, prepared: DataFrame, report: CallSummary) -> DataFrame:
         sentiment = F.from_json("hw_sentiment", f"{SENTIMENT_COLUMNS}, error string")
         phrases = F.from_json("hw_phrases", f"{PHRASE_COLUMNS}, error string")
         is_final = F.col("hw_request").isNull() | (F.col("hw_sentiment_final") & F.col("hw_phrases_final"))
@@ -99,14 +99,14 @@ class PaidEngine:
             }
         )
 
-    def _why_unasked(self, report: Report) -> str:
+    def _why_unasked(self, report: CallSummary) -> str:
         if report.refusal:
             return f"{self._service.title} refused the job."
         if report.outage:
             return f"{self._service.title} is not answering."
         return f"The run reached its spending cap of ${self._caps.max_dollars_per_run:g}."
 
-    def _tell(self, report: Report, waiting: int) -> None:
+    def _tell(self, report: CallSummary, waiting: int) -> None:
         title, wait = self._service.title, f"{waiting:,} texts wait for the next run"
         self._monitor.log("spent", f"{title} cost about ${report.dollars:.2f}", dollars=round(report.dollars, 4))
         if report.refusal:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from headwater.errors import VisibleError
-from headwater.values import Partition
+from headwater.settings import Partition
 
 NULL_FOLDER = "__HIVE_DEFAULT_PARTITION__"
 _LONGEST_NAME = 255

@@ -9,8 +9,7 @@ from pyspark.sql import functions as F
 from headwater.enrich.exports.layout import Level
 from headwater.enrich.tables import TextTables
 from headwater.errors import UsageError
-from headwater.settings import Feed
-from headwater.text_settings import Export
+from headwater.settings import Export, Feed, row_key
 
 _USUAL_RESULTS = ["language", "sentiment", "positive", "negative", "neutral", "mixed"]
 
@@ -21,8 +20,8 @@ def exportable(feed: Feed, main: DataFrame, tables: TextTables | None) -> DataFr
         return main
     results = [tables.text.read()] + ([tables.predictions.read().drop("note")] if tables.predictions else [])
     for table in results:
-        names = {name: _result_name(feed, name) for name in table.columns if name not in feed.row_key}
-        main = main.join(table.withColumnsRenamed(names).drop("hw_hash", "hw_digest"), feed.row_key, "left")
+        names = {name: _result_name(feed, name) for name in table.columns if name not in row_key(feed)}
+        main = main.join(table.withColumnsRenamed(names).drop("hw_hash", "hw_digest"), row_key(feed), "left")
     return main
 
 

@@ -17,9 +17,8 @@ from headwater.enrich.tables import TextTables
 from headwater.errors import VisibleError
 from headwater.lake.frames import frame_of
 from headwater.monitor import Monitor
-from headwater.settings import Settings
+from headwater.settings import Export, Settings, row_key
 from headwater.storage import Storage, storage_at
-from headwater.text_settings import Export
 from headwater.values import Value, decode_stored
 
 ROWS_PER_FILE = 1_000_000
@@ -50,8 +49,8 @@ def sync_export(
     )
     levels = levels_of(export.partition_by, main.columns)
     columns = file_columns(feed, export, levels)
-    rows = chosen_rows(exportable(feed, main, tables), feed.row_key, export, levels)
-    folders = _survey(rows, feed.row_key, columns, export, levels, prefix)
+    rows = chosen_rows(exportable(feed, main, tables), row_key(feed), export, levels)
+    folders = _summarise(rows, row_key(feed), columns, export, levels, prefix)
 
     stored = storage.read(ledger_key)
     known = decode_stored(stored, _Ledger, storage.location(ledger_key)).folders if stored else {}
@@ -64,7 +63,7 @@ def sync_export(
     if due or leftovers:
         storage.write(ledger_key, msgspec.json.encode(_Ledger(whole)))
         if due:
-            _write(storage, rows, feed.row_key, columns, due)
+            _write(storage, rows, row_key(feed), columns, due)
         for key in sorted(leftovers):
             storage.delete(key)
         storage.write(ledger_key, msgspec.json.encode(_Ledger({f.path: f.fingerprint for f in folders})))
@@ -72,7 +71,7 @@ def sync_export(
     return len(due)
 
 
-def _survey(
+def _summarise(
     rows: DataFrame, key: list[str], columns: list[str], export: Export, levels: list[Level], prefix: str
 ) -> list[_Folder]:
     # A hash passes over nulls, so a value that moved to the next column would go unnoticed without the flags.

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from headwater.enrich.learning.store import Card
+from headwater.enrich.learning.store import ModelCard
 
 FEWEST_PER_LABEL = 5
 FEWEST_EXAMPLES = 30
@@ -22,7 +22,9 @@ def drift(before: Mapping[int, int], now: Mapping[int, int]) -> float:
     return sum(before.get(bucket) != now.get(bucket) for bucket in buckets) / max(1, len(buckets))
 
 
-def reason_to_train(card: Card | None, recipe: str, labels: Mapping[str, int], sketch: Mapping[int, int]) -> str | None:
+def reason_to_train(
+    card: ModelCard | None, recipe: str, labels: Mapping[str, int], sketch: Mapping[int, int]
+) -> str | None:
     if card is None:
         return "there is none yet"
     if card.recipe != recipe:

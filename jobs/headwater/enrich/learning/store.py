@@ -23,7 +23,7 @@ class Scores(Value):
     recall: dict[str, float]
 
 
-class Card(Value):
+class ModelCard(Value):
     id: str
     trained_at: str
     recipe: str
@@ -67,9 +67,9 @@ class ModelStore:
     def ref(self, model_id: str) -> ModelRef:
         return ModelRef(self._lake, f"{self._prefix}weights-{model_id}.json.gz", model_id)
 
-    def current(self) -> Card | None:
+    def current(self) -> ModelCard | None:
         document = self._storage.read(self._card)
-        card = decode_stored(document, Card, self._storage.location(self._card)) if document else None
+        card = decode_stored(document, ModelCard, self._storage.location(self._card)) if document else None
         return card if card and self.ref(card.id).key in self._storage.keys(self._prefix) else None
 
     def add(self, weights: Weights) -> ModelRef:
@@ -78,7 +78,7 @@ class ModelStore:
         self._storage.write(ref.key, gzip.compress(document, compresslevel=1, mtime=0))
         return ref
 
-    def adopt(self, card: Card) -> None:
+    def adopt(self, card: ModelCard) -> None:
         """Makes a model the current one, and removes the others' weights."""
         self._storage.write(self._card, msgspec.json.format(msgspec.json.encode(card)))
         for key in set(self._storage.keys(self._prefix)) - {self._card, self.ref(card.id).key}:

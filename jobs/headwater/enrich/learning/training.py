@@ -73,7 +73,8 @@ def score(examples: DataFrame, model: ModelRef) -> Scores:
     hits: Counter[str] = Counter()
     for label, predicted, count in judged.groupBy("hw_label", "predicted").count().collect():
         totals[label] += count
-        hits[label] += count * (label == predicted)
+        if label == predicted:
+            hits[label] += count
     recall = {label: round(hits[label] / totals[label], 4) for label in sorted(totals)}
     balanced = sum(recall.values()) / len(recall)
     return Scores(totals.total(), round(hits.total() / totals.total(), 4), round(balanced, 4), recall)

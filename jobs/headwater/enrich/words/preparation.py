@@ -8,7 +8,7 @@ from typing import NamedTuple
 from headwater.enrich.language import detect_language
 from headwater.enrich.words.analyser import Analyser
 from headwater.enrich.words.cleaning import without_markup, without_redactions
-from headwater.text_settings import Text
+from headwater.settings import Text
 
 VERSION = 1
 """Raise it with any change to results, and the next run analyses every text again."""
@@ -68,6 +68,6 @@ def _analyser(language: str, stop_words: tuple[str, ...]) -> Analyser:
         from headwater.enrich.words.japanese import JapaneseAnalyser
 
         return JapaneseAnalyser(stop_words)
-    from headwater.enrich.words.spaced import SpacedAnalyser
+    from headwater.enrich.words.whitespace import WhitespaceAnalyser
 
-    return SpacedAnalyser(language, stop_words)
+    return WhitespaceAnalyser(language, stop_words)

@@ -8,7 +8,7 @@ from headwater.reading import limits
 from headwater.reading.formats.dialect import Dialect
 from headwater.reading.formats.regular_block import read_regular
 from headwater.reading.formats.scanner import Record
-from headwater.reading.formats.swallowing import has_swallowed_rows
+from headwater.reading.formats.stray_quotes import encloses_rows
 from headwater.reading.limits import Held
 from headwater.reading.raw import Fields, RawRows, Row, rows_under
 
@@ -66,4 +66,4 @@ def _rows_of(record: Record, dialect: Dialect) -> list[Row]:
 def _has_swallowed(fields: Fields, lines: Sequence[str], dialect: Dialect) -> bool:
     if len(fields) != len(dialect.headers):
         return all(line.count(dialect.syntax.separator) + 1 == len(dialect.headers) for line in lines)
-    return any(has_swallowed_rows(field, at, dialect) for at, field in enumerate(fields) if field)
+    return any(encloses_rows(field, at, dialect) for at, field in enumerate(fields) if field)

@@ -19,7 +19,7 @@ def unwrapped(records: Iterator[Keyed], feed: Feed, as_row: Callable[[object], K
 def _fit_with(feed: Feed) -> Callable[[dict[str, Any]], int]:
     """How many of an object's names the feed uses. A feed without columns, as `init` has, uses all."""
     matcher = Matcher(feed)
-    roots = {header_key(path.partition(".")[0]) for column in feed.columns for path in column.headers if "." in path}
+    roots = {header_key(path.partition(".")[0]) for column in feed.columns for path in column.from_ if "." in path}
     return lambda names: sum(bool(not feed.columns or matcher.column(it) or header_key(it) in roots) for it in names)
 
 

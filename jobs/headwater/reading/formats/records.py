@@ -24,7 +24,7 @@ class Keyed(NamedTuple):
 
 def batched(records: Iterable[Keyed], feed: Feed) -> Iterator[RawRows]:
     """Adds a column for each `from` that reaches into an object, such as user.name."""
-    paths = {path: path.split(".") for column in feed.columns for path in column.headers if "." in path}
+    paths = {path: path.split(".") for column in feed.columns for path in column.from_ if "." in path}
     batch: list[Keyed] = []
     size = 0
     for record in records:

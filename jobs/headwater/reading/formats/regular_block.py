@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from headwater.reading.formats.dialect import Dialect
-from headwater.reading.formats.swallowing import has_swallowed_rows
+from headwater.reading.formats.stray_quotes import encloses_rows
 from headwater.reading.raw import Cells, RawRows
 
 Positions = npt.NDArray[np.intp]
@@ -84,6 +84,6 @@ def _may_have_swallowed(columns: list[pa.Array], dialect: Dialect) -> bool:
         wide = multiline.filter(
             pc.greater_equal(pc.count_substring(multiline, dialect.syntax.separator), len(columns) - 1)
         )
-        if any(has_swallowed_rows(field, position, dialect) for field in wide.to_pylist()):
+        if any(encloses_rows(field, position, dialect) for field in wide.to_pylist()):
             return True
     return False

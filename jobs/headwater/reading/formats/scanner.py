@@ -75,7 +75,7 @@ class Syntax:
     def _field(self) -> re.Pattern[str]:
         separator = re.escape(self.separator)
         enclosed = rf"{self.quote}({self._content}){self.quote} *+|(?!{self.quote})" if self.quote else "(?!)()|"
-        ending = rf"{separator}{' ?' * self.spaced}|\r\n?|\n|\Z"
+        ending = rf"{separator}{' ?' if self.spaced else ''}|\r\n?|\n|\Z"
         return re.compile(rf"(?:{enclosed}([^{separator}\r\n]*+))({ending})", re.DOTALL)
 
     @cached_property

@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from headwater.reading.values.converter import Converter, Unfit
+from headwater.reading.values.converter import Converter, InvalidValue
 
 _TRUE = ("true", "t", "yes", "y", "1", "1.0", "on", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "はい")
 _FALSE = ("false", "f", "no", "n", "0", "0.0", "off", "falsch", "nein", "faux", "non", "falso", "いいえ")
@@ -14,5 +14,5 @@ class Booleans(Converter):
 
     def _parse(self, text: str) -> bool:
         if text.casefold() not in _SPELLINGS:
-            raise Unfit("is not a boolean")
+            raise InvalidValue("is not a boolean")
         return _SPELLINGS[text.casefold()]

@@ -38,7 +38,7 @@ _CONVERTERS: dict[str, type[Converter]] = {
 }
 
 
-class Breach(NamedTuple):
+class Violation(NamedTuple):
     rule: str
     where: pa.Array
     problem: str | pa.Array
@@ -58,26 +58,26 @@ class ColumnReader:
         self._one_of = self._rule_values("oneOf", column.one_of) if column.one_of else None
         self._check_pattern()
 
-    def read(self, cells: Cells) -> tuple[pa.Array, list[Breach]]:
+    def read(self, cells: Cells) -> tuple[pa.Array, list[Violation]]:
         converted = self._converter.convert(cells)
-        return converted.values, [breach for breach in self._breaches(converted) if breach.where.true_count]
+        return converted.values, [violation for violation in self._violations(converted) if violation.where.true_count]
 
-    def _breaches(self, converted: Converted) -> Iterator[Breach]:
+    def _violations(self, converted: Converted) -> Iterator[Violation]:
         column, values = self.column, converted.values
         if converted.problems is not None:
-            yield Breach("type", pc.is_valid(converted.problems), converted.problems)
+            yield Violation("type", pc.is_valid(converted.problems), converted.problems)
         if self._is_key:
-            yield Breach("key", _is_absent(values), "is empty, and a key cannot be null")
+            yield Violation("key", _is_absent(values), "is empty, and a key cannot be null")
         if column.required:
-            yield Breach("required", _is_absent(values), "is empty, but required")
+            yield Violation("required", _is_absent(values), "is empty, but required")
         if self._min is not None:
-            yield Breach("min", pc.less(values, self._min[0]), f"is below the min of {column.min}")
+            yield Violation("min", pc.less(values, self._min[0]), f"is below the min of {column.min}")
         if self._max is not None:
-            yield Breach("max", pc.greater(values, self._max[0]), f"is above the max of {column.max}")
+            yield Violation("max", pc.greater(values, self._max[0]), f"is above the max of {column.max}")
         if self._one_of is not None:
-            yield Breach("oneOf", _unless(values, pc.is_in(values, self._one_of)), "is not listed in oneOf")
+            yield Violation("oneOf", _unless(values, pc.is_in(values, self._one_of)), "is not listed in oneOf")
         if column.pattern is not None:
-            yield Breach(
+            yield Violation(
                 "pattern", _unless(values, self._matches(values)), f"does not match the pattern {column.pattern}"
             )
 

@@ -14,7 +14,7 @@ FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.from
 FULL_WIDTH |= {0x2009: " ", 0x202F: " ", 0x3000: " ", 0x2212: "-", 0x2019: "'"}
 
 
-class Unfit(Exception):
+class InvalidValue(Exception):
     """Completes a sentence that starts with the value."""
 
 
@@ -54,13 +54,13 @@ class Converter(ABC):
 
     @abstractmethod
     def _parse(self, text: str) -> object:
-        """Raises Unfit."""
+        """Raises InvalidValue."""
 
     def _outcome(self, text: str) -> tuple[object, str | None]:
         text = text.translate(FULL_WIDTH).strip()
         try:
             return None if text.casefold() in self._nulls else self._parse(text), None
-        except Unfit as unfit:
+        except InvalidValue as unfit:
             return None, str(unfit)
 
     def _note(self, sign: Sign, text: str) -> None:

@@ -55,7 +55,7 @@ def _is_day_first(evidence: Mapping[Sign, str], given: Format) -> bool:
                     f"format.dateOrder is {given.date_order}, but {evidence[sign]} can only be {sign}. Have the file "
                     "corrected, or remove format.dateOrder to let each file's own dates decide."
                 )
-        return given.date_order == Sign.DAY_FIRST
+        return Sign(given.date_order) is Sign.DAY_FIRST
     if looks_year_first(evidence):
         raise Held(
             f"{evidence[Sign.YEAR_FIRST]} could have the year or the day first. Set format.dateOrder to ymd or dmy."

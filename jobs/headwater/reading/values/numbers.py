@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from headwater.reading.raw import Cells
-from headwater.reading.values.converter import Converter, Unfit, only
+from headwater.reading.values.converter import Converter, InvalidValue, only
 from headwater.reading.values.evidence import Sign
 
 _DRESSED = re.compile(
@@ -55,12 +55,12 @@ class _Numbers(Converter):
         dressed = _DRESSED.fullmatch(text)
         signs = [sign for sign in dressed.group("open", "sign", "late_sign", "last_sign") if sign] if dressed else []
         if not dressed or len(signs) > 1:
-            raise Unfit("is not a number")
+            raise InvalidValue("is not a number")
         readings = {mark: match for mark, shape in _SHAPES.items() if (match := shape.fullmatch(dressed["digits"]))}
         if dressed["exponent"]:
             readings = {mark: match for mark, match in readings.items() if not match["gap"]}
         if not readings:
-            raise Unfit("is not a number")
+            raise InvalidValue("is not a number")
         mark = next(iter(readings))
         if len(readings) == 1 and not dressed["exponent"]:
             self._note(Sign(mark), text)
@@ -68,7 +68,8 @@ class _Numbers(Converter):
             self._note(Sign.LIKELY_POINT if ("." in text) == self._allows_fractions else Sign.UNCLEAR_NUMBER, text)
             mark = self._conventions.decimal
         whole, fraction = re.sub(r"\D", "", readings[mark]["whole"]), readings[mark]["fraction"] or ""
-        return Decimal(f"{'-' * (signs not in ([], ['+']))}{whole or 0}.{fraction}{dressed['exponent'] or ''}")
+        sign = "" if signs in ([], ["+"]) else "-"
+        return Decimal(f"{sign}{whole or 0}.{fraction}{dressed['exponent'] or ''}")
 
 
 class Integers(_Numbers):
@@ -91,11 +92,11 @@ class Integers(_Numbers):
     def _parse(self, text: str) -> int:
         number, bound = self._number(text), 1 << (self.type.bit_width - 1)
         if number != number.to_integral_value():
-            raise Unfit("is not a whole number")
+            raise InvalidValue("is not a whole number")
         if not -bound <= number < bound:
-            raise Unfit(f"is too great for the type {self._column.type}")
+            raise InvalidValue(f"is too great for the type {self._column.type}")
         if number.adjusted() >= _SPREADSHEET_DIGITS and len(number.as_tuple().digits) <= number.adjusted():
-            raise Unfit("has lost digits to an exponent, as happens in a spreadsheet")
+            raise InvalidValue("has lost digits to an exponent, as happens in a spreadsheet")
         return int(number)
 
 
@@ -109,7 +110,7 @@ class Doubles(_Numbers):
     def _parse(self, text: str) -> float:
         number = float(self._number(text))
         if math.isinf(number):
-            raise Unfit("is too great for the type double")
+            raise InvalidValue("is too great for the type double")
         return number
 
 
@@ -126,8 +127,8 @@ class Decimals(_Numbers):
     def _parse(self, text: str) -> Decimal:
         number = self._number(text)
         if number and number.adjusted() >= self.type.precision - self.type.scale:
-            raise Unfit(f"is too great for the type {self._column.type}")
+            raise InvalidValue(f"is too great for the type {self._column.type}")
         scaled = number.quantize(Decimal(1).scaleb(-self.type.scale), context=_EXACT)
         if scaled != number:
-            raise Unfit(f"has more decimal places than the type {self._column.type}")
+            raise InvalidValue(f"has more decimal places than the type {self._column.type}")
         return scaled

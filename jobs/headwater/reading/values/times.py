@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from headwater.reading.values.calendar import Clock, parse_clock, parse_day
-from headwater.reading.values.converter import Converter, Unfit
+from headwater.reading.values.converter import Converter, InvalidValue
 from headwater.reading.values.evidence import Sign
 
 _DAY_AND_CLOCK = re.compile(r"(.+?)(?:T|,? (?:at )?|_|(?<=日))(\d\d?(?:[:時]\d| ?[AaPp]\.?[Mm]).*)")
@@ -71,7 +71,7 @@ class Timestamps(Converter):
         both = _DAY_AND_CLOCK.fullmatch(text)
         day, clock = (self._day(both[1]), parse_clock(both[2])) if both else (self._day(text), _MIDNIGHT)
         if day is None or clock is None:
-            raise Unfit(f"is not a {self._column.type}")
+            raise InvalidValue(f"is not a {self._column.type}")
         return day, clock
 
     def _moment(self, day: date, clock: Clock) -> datetime:
@@ -81,7 +81,7 @@ class Timestamps(Converter):
                 return moment
             zoned = moment.replace(tzinfo=timezone(clock.offset)).astimezone(ZoneInfo(self._format.timezone))
         except OverflowError as error:
-            raise Unfit("is outside the years 1 to 9999") from error
+            raise InvalidValue("is outside the years 1 to 9999") from error
         return zoned.replace(tzinfo=None)
 
     def _day(self, text: str) -> date | None:

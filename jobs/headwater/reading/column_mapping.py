@@ -12,7 +12,7 @@ from headwater.settings import Column
 EXTRA_TYPE = pa.map_(pa.string(), pa.string())
 
 
-def arrange(rows: RawRows, matcher: Matcher) -> tuple[dict[str, Cells], list[Cells]]:
+def map_columns(rows: RawRows, matcher: Matcher) -> tuple[dict[str, Cells], list[Cells]]:
     declared: dict[str, Cells] = {}
     extra = []
     claims = [(matcher.column(cells.header), cells) for cells in rows.columns]
@@ -30,7 +30,7 @@ def arrange(rows: RawRows, matcher: Matcher) -> tuple[dict[str, Cells], list[Cel
 
 def _rank(column: Column | None, cells: Cells) -> int:
     """Several headers may fit a column. Those spelt as declared come first."""
-    spellings = [*column.headers, column.name] if column else []
+    spellings = [*column.from_, column.name] if column else []
     return spellings.index(cells.header) if cells.header in spellings else len(spellings)
 
 

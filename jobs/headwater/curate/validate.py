@@ -10,24 +10,29 @@ import msgspec
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
+from headwater.curate.distribute import distribute
 from headwater.curate.log import Delivery
-from headwater.curate.spreading import spread
-from headwater.curate.tasks import deciding_columns, load_piece, survey_piece
-from headwater.curate.verdicts import Part, Verdict, first_look, judge
-from headwater.lake.frames import frame_of, kept
+from headwater.curate.tasks import deciding_columns, load_split, validate_split
+from headwater.lake.frames import cached, frame_of
 from headwater.lake.table import spark_type
-from headwater.reading.pieces import Piece
-from headwater.reading.report import Report
+from headwater.reading import load_or_hold
+from headwater.reading.load_or_hold import SplitResult, judge, plan_splits
+from headwater.reading.report import ReadReport
+from headwater.reading.splits import Split
 from headwater.settings import Feed, Settings
-from headwater.storage import storage_at
 
-_POSITION = "hw_piece int, hw_index bigint"
+_POSITION = "hw_split int, hw_index bigint"
 _FINDINGS = "hw_rule string, hw_reason string, hw_raw string, hw_report binary"
-_ORIGIN = "hw_piece int, hw_file string, hw_batch string, hw_delivery int, hw_first bigint"
+_ORIGIN = "hw_split int, hw_file string, hw_batch string, hw_delivery int, hw_first bigint"
 
 
 @dataclass(frozen=True)
-class Survey:
+class Verdict(load_or_hold.Verdict):
+    delivery: Delivery
+
+
+@dataclass(frozen=True)
+class Validation:
     spark: SparkSession
     settings: Settings
     verdicts: list[Verdict]
@@ -40,7 +45,7 @@ class Survey:
     def candidates(self) -> DataFrame:
         """The deciding columns and the origin of each row that is not rejected."""
         rows = self.findings.where("hw_rule IS NULL AND hw_report IS NULL")
-        return self._located(rows.select("hw_piece", "hw_index", *deciding_columns(self.settings.feed)))
+        return self._located(rows.select("hw_split", "hw_index", *deciding_columns(self.settings.feed)))
 
     def rejects(self) -> DataFrame:
         rows = self._located(self.findings.where("hw_rule IS NOT NULL"))
@@ -51,58 +56,62 @@ class Survey:
         """Reads these parts again, in full. That is quicker than to have cached every column."""
         feed = self.settings.feed
         parts = (part for verdict in self.loadable for part in verdict.parts)
-        pieces = {part.number: part.piece for part in parts if part.number in numbers}
+        splits = {part.number: part.split for part in parts if part.number in numbers}
         columns = ", ".join([_POSITION, *_typed(feed, [c.name for c in feed.columns]), "hw_extra map<string,string>"])
-        return self._located(spread(self.spark, self.settings, pieces, load_piece, columns))
+        return self._located(distribute(self.spark, self.settings, splits, load_split, columns))
 
     def _located(self, rows: DataFrame) -> DataFrame:
-        """Adds each row's file and number, and leaves out those of held files and of looks that were repeated."""
+        """Adds each row's file and number.
+
+        Rows of held files are left out, and so are those of a split that had to be read again.
+        """
         origins = [
             {
-                "hw_piece": part.number,
+                "hw_split": part.number,
                 "hw_file": verdict.delivery.file.path,
-                "hw_batch": verdict.delivery.place.batch,
-                "hw_delivery": verdict.delivery.place.number,
+                "hw_batch": verdict.delivery.id.batch,
+                "hw_delivery": verdict.delivery.id.number,
                 "hw_first": first,
             }
             for verdict in self.loadable
             for part, first in verdict.offsets()
         ]
-        joined = rows.join(F.broadcast(frame_of(self.spark, origins, _ORIGIN)), "hw_piece", "inner")
+        joined = rows.join(F.broadcast(frame_of(self.spark, origins, _ORIGIN)), "hw_split", "inner")
         return joined.withColumn("hw_row", F.col("hw_first") + F.col("hw_index")).drop("hw_first", "hw_index")
 
 
 @contextmanager
-def surveyed(spark: SparkSession, settings: Settings, deliveries: Iterable[Delivery]) -> Iterator[Survey]:
-    feed, storage, numbers = settings.feed, storage_at(settings.lake), count()
+def validated(spark: SparkSession, settings: Settings, deliveries: Iterable[Delivery]) -> Iterator[Validation]:
+    feed, numbers = settings.feed, count()
     columns = ", ".join([_POSITION, *_typed(feed, deciding_columns(feed)), _FINDINGS])
-    unjudged = {delivery: first_look(storage, delivery, feed) for delivery in deliveries}
+    unjudged = {delivery: plan_splits(settings, delivery.file, feed) for delivery in deliveries}
     verdicts: list[Verdict] = []
     looks: list[DataFrame] = []
     with ExitStack() as stack:
         while unjudged or not looks:
-            numbered = {delivery: {next(numbers): piece for piece in pieces} for delivery, pieces in unjudged.items()}
-            pieces = {number: piece for own in numbered.values() for number, piece in own.items()}
-            looks.append(stack.enter_context(kept(spread(spark, settings, pieces, survey_piece, columns))))
+            numbered = {delivery: {next(numbers): split for split in splits} for delivery, splits in unjudged.items()}
+            splits = {number: split for own in numbered.values() for number, split in own.items()}
+            looks.append(stack.enter_context(cached(distribute(spark, settings, splits, validate_split, columns))))
             outcomes = _judged(numbered, _reports(looks[-1]), feed)
             verdicts += [outcome for outcome in outcomes.values() if isinstance(outcome, Verdict)]
             unjudged = {delivery: outcome for delivery, outcome in outcomes.items() if isinstance(outcome, list)}
-        verdicts.sort(key=lambda verdict: verdict.delivery.place)
-        yield Survey(spark, settings, verdicts, reduce(DataFrame.unionByName, looks))
+        verdicts.sort(key=lambda verdict: verdict.delivery.id)
+        yield Validation(spark, settings, verdicts, reduce(DataFrame.unionByName, looks))
 
 
-def _reports(findings: DataFrame) -> dict[int, Report]:
-    rows = findings.where("hw_report IS NOT NULL").select("hw_piece", "hw_report").collect()
-    return {number: msgspec.json.decode(report, type=Report) for number, report in rows}
+def _reports(findings: DataFrame) -> dict[int, ReadReport]:
+    rows = findings.where("hw_report IS NOT NULL").select("hw_split", "hw_report").collect()
+    return {number: msgspec.json.decode(report, type=ReadReport) for number, report in rows}
 
 
 def _judged(
-    numbered: Mapping[Delivery, Mapping[int, Piece]], reports: Mapping[int, Report], feed: Feed
-) -> dict[Delivery, Verdict | list[Piece]]:
-    return {
-        delivery: judge(delivery, [Part(number, piece, reports[number]) for number, piece in pieces.items()], feed)
-        for delivery, pieces in numbered.items()
-    }
+    numbered: Mapping[Delivery, Mapping[int, Split]], reports: Mapping[int, ReadReport], feed: Feed
+) -> dict[Delivery, Verdict | list[Split]]:
+    outcomes: dict[Delivery, Verdict | list[Split]] = {}
+    for delivery, splits in numbered.items():
+        found = judge([SplitResult(number, split, reports[number]) for number, split in splits.items()], feed)
+        outcomes[delivery] = found if isinstance(found, list) else Verdict(found.parts, found.report, delivery)
+    return outcomes
 
 
 def _typed(feed: Feed, names: list[str]) -> list[str]:

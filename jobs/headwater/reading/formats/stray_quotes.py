@@ -9,7 +9,7 @@ _LEAST_CELLS = 5
 _LEAST_UNTYPED = 3
 
 
-def has_swallowed_rows(field: str, position: int, dialect: Dialect) -> bool:
+def encloses_rows(field: str, position: int, dialect: Dialect) -> bool:
     """Whether a field's lines, with the fields before and after it, are each a row with digits where those belong."""
     width = len(dialect.headers)
     rows: list[list[str | None]] = [[*line.split(dialect.syntax.separator)] for line in re.split(r"[\r\n]+", field)]

@@ -8,16 +8,16 @@ from collections.abc import Callable
 from typing import Any, Optional, cast
 
 
-class GatheringTunnel:
+class BatchingTunnel:
     """What asyncssh takes as its `tunnel`."""
 
     async def create_connection(self, factory: Callable[[], asyncio.Protocol], host: str, port: int) -> tuple[Any, Any]:
         inner = factory()
-        transport, _ = await asyncio.get_running_loop().create_connection(lambda: _Gatherer(inner), host, port)
+        transport, _ = await asyncio.get_running_loop().create_connection(lambda: _WriteBatcher(inner), host, port)
         return transport, inner
 
 
-class _Gatherer(asyncio.Protocol):
+class _WriteBatcher(asyncio.Protocol):
     """Stands between a socket and a protocol, to which it is the transport."""
 
     def __init__(self, inner: asyncio.Protocol) -> None:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
-from headwater.enrich.frames import spread
-from headwater.lake.frames import broadcast_if_few, kept
-from headwater.text_settings import Rating, Text
+from headwater.enrich.frames import rebalance
+from headwater.lake.frames import broadcast_if_few, cached
+from headwater.settings import Rating, Text
 
 
 @dataclass(frozen=True)
-class Census:
+class TextIndex:
     key: list[str]
     rows: DataFrame
     """For each row with text: its key, `hw_batch`, `hw_hash` of the text, `hw_polarity`, `hw_label` and `hw_group`."""
@@ -26,11 +26,11 @@ class Census:
     def with_texts(self, some: DataFrame, count: int, since_batch: str | None = None) -> DataFrame:
         """Adds `hw_text` to `count` rows that have the key. `since_batch` lets Iceberg skip all older files."""
         texts = self.texts.where(F.col("hw_batch") >= since_batch) if since_batch else self.texts
-        return spread(texts.drop("hw_batch").join(broadcast_if_few(some, count), self.key, "inner"), count)
+        return rebalance(texts.drop("hw_batch").join(broadcast_if_few(some, count), self.key, "inner"), count)
 
 
 @contextmanager
-def take_census(main: DataFrame, key: list[str], text: Text) -> Iterator[Census]:
+def index_texts(main: DataFrame, key: list[str], text: Text) -> Iterator[TextIndex]:
     with_text = main.where(F.col(text.column).rlike(r"(?U)\S"))
     nothing = F.lit(None).cast("string")
     label = F.col(text.classify.label).cast("string") if text.classify else nothing
@@ -43,9 +43,9 @@ def take_census(main: DataFrame, key: list[str], text: Text) -> Iterator[Census]
         (F.col(text.terms.by) if text.terms else nothing).alias("hw_group"),
     )
     texts = with_text.select(*key, "hw_batch", F.col(text.column).alias("hw_text"))
-    with kept(rows):
+    with cached(rows):
         size, grouping = rows.agg(F.count("*"), F.bit_xor(F.xxhash64(*key, "hw_hash", "hw_group"))).collect()[0]
-        yield Census(key, rows, texts, size, grouping)
+        yield TextIndex(key, rows, texts, size, grouping)
 
 
 def _polarity(rating: Rating) -> Column:

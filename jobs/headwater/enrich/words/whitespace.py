@@ -34,7 +34,7 @@ _LINKS = {
 }
 
 
-class SpacedAnalyser:
+class WhitespaceAnalyser:
     def __init__(self, language: str, stop_words: Collection[str]) -> None:
         self._language = language
         own = english.STOP_WORDS if language == "en" else stopwordsiso.stopwords(language)

@@ -8,7 +8,7 @@ from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
 from headwater.curate.tasks import deciding_columns
-from headwater.lake.frames import broadcast_if_few, kept
+from headwater.lake.frames import broadcast_if_few, cached
 from headwater.settings import Feed
 
 _POSITION = ["hw_batch", "hw_delivery", "hw_row"]
@@ -20,7 +20,7 @@ def ranking(feed: Feed) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Contest:
+class Duplicates:
     losers: DataFrame
     lost: dict[int, int]
     """How many rows of each part lost."""
@@ -32,12 +32,14 @@ class Contest:
 
 
 @contextmanager
-def contest(candidates: DataFrame, feed: Feed) -> Iterator[Contest]:
+def find_duplicates(candidates: DataFrame, feed: Feed) -> Iterator[Duplicates]:
     """Among the delivered rows alone. The merge holds each winner against the stored row."""
     order = [F.col(name).desc_nulls_last() for name in ranking(feed)]
     rank = F.row_number().over(Window.partitionBy(*feed.key).orderBy(*order))
-    with kept(candidates.withColumn("hw_rank", rank).where("hw_rank > 1").select("hw_piece", "hw_row")) as losers:
-        yield Contest(losers, {row["hw_piece"]: row["count"] for row in losers.groupBy("hw_piece").count().collect()})
+    with cached(candidates.withColumn("hw_rank", rank).where("hw_rank > 1").select("hw_split", "hw_row")) as losers:
+        yield Duplicates(
+            losers, {row["hw_split"]: row["count"] for row in losers.groupBy("hw_split").count().collect()}
+        )
 
 
 def has_orphans(candidates: DataFrame, stored: DataFrame, feed: Feed) -> bool:

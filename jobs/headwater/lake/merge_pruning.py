@@ -11,7 +11,7 @@ _MOST_KEYS = 100_000
 _SLOTS_PER_KEY = 16
 
 
-def narrowing(keys: DataFrame, count: int) -> list[str]:
+def pruning(keys: DataFrame, count: int) -> list[str]:
     """SQL conditions that hold for each `stored` row with one of these keys, and for about 1% of the others."""
     if count > _MOST_KEYS:
         return []

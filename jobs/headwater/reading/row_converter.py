@@ -5,10 +5,10 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from headwater.reading.arranging import arrange, extra_map
+from headwater.reading.column_mapping import extra_map, map_columns
 from headwater.reading.headers import Matcher
 from headwater.reading.raw import Cells, RawRows, quoted
-from headwater.reading.values.columns import Breach, ColumnReader
+from headwater.reading.values.columns import ColumnReader, Violation
 from headwater.reading.values.evidence import Conventions, Evidence
 from headwater.settings import Feed
 
@@ -30,21 +30,21 @@ class TypedRows(NamedTuple):
         return self.values.append_column("hw_extra", extra_map(self.extra, self.values.num_rows))
 
 
-class Typist:
+class RowConverter:
     def __init__(self, feed: Feed, conventions: Conventions, evidence: Evidence) -> None:
         self._matcher = Matcher(feed)
         self._readers = [ColumnReader(column, feed, conventions, evidence) for column in feed.columns]
 
     def typed(self, rows: RawRows) -> TypedRows:
-        declared, extra = arrange(rows, self._matcher)
+        declared, extra = map_columns(rows, self._matcher)
         absent = Cells("", pa.nulls(rows.count, pa.string()))
         values = {}
         problems = {at: [("malformed row", fault)] for at, fault in rows.faults.items()}
         for reader in self._readers:
             name = reader.column.name
             cells = declared.get(name, absent)
-            values[name], breaches = reader.read(cells)
-            for at, problem in _problems(name, cells, breaches).items():
+            values[name], violations = reader.read(cells)
+            for at, problem in _problems(name, cells, violations).items():
                 if at not in rows.faults:
                     problems.setdefault(at, []).append(problem)
         rejects = {
@@ -54,10 +54,10 @@ class Typist:
         return TypedRows(pa.record_batch(values), extra, rejects)
 
 
-def _problems(name: str, cells: Cells, breaches: list[Breach]) -> dict[int, tuple[str, str]]:
+def _problems(name: str, cells: Cells, violations: list[Violation]) -> dict[int, tuple[str, str]]:
     """The first rule that each row breaks in one column, and the sentence that says so."""
     found: dict[int, tuple[str, str]] = {}
-    for rule, where, problem in breaches:
+    for rule, where, problem in violations:
         rows = pc.indices_nonzero(where)
         sayings = [problem] * len(rows) if isinstance(problem, str) else problem.take(rows).to_pylist()
         for at, text, saying in zip(rows.to_pylist(), cells.text.take(rows).to_pylist(), sayings, strict=True):

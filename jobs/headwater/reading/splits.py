@@ -16,14 +16,14 @@ from headwater.reading.formats.dialect import SAMPLE_BYTES, Dialect
 from headwater.reading.formats.json_text import is_json, is_json_lines, read_json_lines
 from headwater.reading.limits import MEGABYTE, Held
 from headwater.reading.raw import RawRows
-from headwater.reading.report import Report
-from headwater.reading.typed import TypedRows, Typist
+from headwater.reading.report import ReadReport
+from headwater.reading.row_converter import RowConverter, TypedRows
 from headwater.reading.unpacking import is_packed, scratch
 from headwater.reading.values.evidence import Conventions
 from headwater.settings import Feed
 from headwater.storage import Storage
 
-PIECE_BYTES = 32 * MEGABYTE
+SPLIT_BYTES = 32 * MEGABYTE
 
 _WINDOW_BYTES = MEGABYTE // 4
 _ROWS_TO_CONFIRM = 10
@@ -31,44 +31,44 @@ _LINES_TO_TRY = 200
 
 
 @dataclass(frozen=True)
-class Range:
+class ByteRange:
     start: int
     end: int
     dialect: Dialect | None
     """None for JSON Lines."""
-    head: Report = field(default_factory=Report)
+    head: ReadReport = field(default_factory=ReadReport)
     """What the start of the file showed."""
 
 
 @dataclass(frozen=True)
-class Piece:
+class Split:
     key: str
     file_size: int
     conventions: Conventions
-    range: Range | None = None
+    range: ByteRange | None = None
 
     @property
     def size(self) -> int:
         return self.range.end - self.range.start if self.range else self.file_size
 
 
-def ranges_of(stream: IO[bytes], size: int, feed: Feed) -> list[Range]:
+def ranges_of(stream: IO[bytes], size: int, feed: Feed) -> list[ByteRange]:
     """Where plain UTF-8 text seems to divide between rows; none for other files. Reading proves each cut."""
     marked = stream.read(SAMPLE_BYTES)
     head = marked.removeprefix(codecs.BOM_UTF8)
     is_utf8_text = b"\0" not in head and is_utf8(head[: head.rfind(b"\n") + 1])
     if is_packed(head) or not is_plain_text(head) or not is_utf8_text or (is_json(head) and not is_json_lines(head)):
         return []
-    report, dialect = Report(), None
+    report, dialect = ReadReport(), None
     with _failure_reported(report):
         dialect = None if is_json(head) else dialect_of(head, feed, report)
     if dialect is None and not is_json(head):
         return []
     start = len(marked) - len(head) + (dialect.start if dialect else 0)
-    cuts = (_row_start(stream, offset, dialect) for offset in range(start + PIECE_BYTES, size, PIECE_BYTES))
+    cuts = (_row_start(stream, offset, dialect) for offset in range(start + SPLIT_BYTES, size, SPLIT_BYTES))
     borders = sorted({start, size, *filter(None, cuts)})
-    ranges = [Range(low, high, dialect, report) for low, high in pairwise(borders)]
-    return ranges if all(found.end - found.start <= 4 * PIECE_BYTES for found in ranges) else []
+    ranges = [ByteRange(low, high, dialect, report) for low, high in pairwise(borders)]
+    return ranges if all(found.end - found.start <= 4 * SPLIT_BYTES for found in ranges) else []
 
 
 def _row_start(stream: IO[bytes], offset: int, dialect: Dialect | None) -> int | None:
@@ -90,36 +90,36 @@ def _starts_rows(window: str, start: int, dialect: Dialect) -> bool:
     return bool(records) and all(len(record.fields or ()) == len(dialect.headers) for record in records)
 
 
-def read_piece(storage: Storage, piece: Piece, feed: Feed, report: Report) -> Iterator[tuple[int, TypedRows]]:
-    """Batches of rows, each after how many rows of the piece came before it. All else goes into the report."""
-    typist = Typist(feed, piece.conventions, report.evidence)
+def read_split(storage: Storage, split: Split, feed: Feed, report: ReadReport) -> Iterator[tuple[int, TypedRows]]:
+    """Batches of rows, each after how many rows of the split came before it. All else goes into the report."""
+    converter = RowConverter(feed, split.conventions, report.evidence)
     with scratch() as copy:
         try:
-            _fetch(storage, piece, copy)
+            _fetch(storage, split, copy)
         except FileNotFoundError:
-            report.held = f"Its landed copy, {piece.key}, is gone. Restore it, then run headwater replay."
+            report.held = f"Its landed copy, {split.key}, is gone. Restore it, then run headwater replay."
             return
         with _failure_reported(report):
-            for raw in filter(lambda raw: raw.count, _raw_rows(copy, piece, feed, report)):
-                rows = typist.typed(raw)
+            for raw in filter(lambda raw: raw.count, _raw_rows(copy, split, feed, report)):
+                rows = converter.typed(raw)
                 yield report.rows, rows
                 report.rows += raw.count
                 for reject in rows.rejects.values():
                     report.count_reject(reject.rule, reject.reason)
 
 
-def _fetch(storage: Storage, piece: Piece, copy: IO[bytes]) -> None:
-    with storage.open(piece.key) as landed:
-        if piece.range:
-            landed.seek(piece.range.start)
-            copy.write(landed.read(piece.size))
+def _fetch(storage: Storage, split: Split, copy: IO[bytes]) -> None:
+    with storage.open(split.key) as landed:
+        if split.range:
+            landed.seek(split.range.start)
+            copy.write(landed.read(split.size))
         else:
             shutil.copyfileobj(landed, copy, MEGABYTE)
     copy.seek(0)
 
 
 @contextmanager
-def _failure_reported(report: Report) -> Iterator[None]:
+def _failure_reported(report: ReadReport) -> Iterator[None]:
     """Whatever a file's content makes go wrong holds that file, and no other."""
     try:
         yield
@@ -133,13 +133,13 @@ def _failure_reported(report: Report) -> Iterator[None]:
         report.held = f"It cannot be read ({type(error).__name__}: {error}). Ask for it again, or in another format."
 
 
-def _raw_rows(copy: IO[bytes], piece: Piece, feed: Feed, report: Report) -> Iterator[RawRows]:
-    if piece.range:
-        return _read_range(copy.read(), piece.range, piece.file_size, feed, report)
-    return read_file(copy, piece.file_size, feed, report)
+def _raw_rows(copy: IO[bytes], split: Split, feed: Feed, report: ReadReport) -> Iterator[RawRows]:
+    if split.range:
+        return _read_range(copy.read(), split.range, split.file_size, feed, report)
+    return read_file(copy, split.file_size, feed, report)
 
 
-def _read_range(data: bytes, part: Range, file_size: int, feed: Feed, report: Report) -> Iterator[RawRows]:
+def _read_range(data: bytes, part: ByteRange, file_size: int, feed: Feed, report: ReadReport) -> Iterator[RawRows]:
     if not is_utf8(data):
         raise BadSplit
     report.notes += part.head.notes

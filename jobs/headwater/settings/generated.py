@@ -1,0 +1,209 @@
+# Generated from spec/jobs/settings.ts by `npm run generate`. Do not edit.
+
+from __future__ import annotations
+
+from typing import Literal, Optional, Union
+
+from headwater.values import Value
+
+
+class Aws(Value, kw_only=True):
+    region: str
+    database: str
+    stack: str
+    alert_topic: str
+    metric_namespace: str
+
+
+class Format(Value, kw_only=True):
+    header: bool
+    timezone: str
+    nulls: list[str]
+    skip_members: list[str]
+    encoding: Optional[str] = None
+    separator: Optional[str] = None
+    quote: Optional[str] = None
+    escape: Optional[Literal["doubled", "backslash"]] = None
+    decimal: Optional[Literal[".", ","]] = None
+    date_order: Optional[Literal["mdy", "dmy", "ymd"]] = None
+    sheet: Optional[str] = None
+
+
+class Terms(Value, kw_only=True):
+    by: str
+    min_support: int
+
+
+class Classify(Value, kw_only=True):
+    label: str
+
+
+class Rating(Value, kw_only=True):
+    column: str
+    negative_up_to: float
+    positive_from: float
+
+
+class Text(Value, kw_only=True):
+    column: str
+    language: Literal[
+        "auto",
+        "en",
+        "ja",
+        "ca",
+        "cs",
+        "da",
+        "de",
+        "el",
+        "es",
+        "fi",
+        "fr",
+        "hu",
+        "it",
+        "nl",
+        "no",
+        "pl",
+        "pt",
+        "ro",
+        "ru",
+        "sv",
+        "tr",
+        "uk",
+        "ar",
+        "hi",
+        "ko",
+        "zh",
+        "zh-TW",
+    ]
+    engine: Literal["local", "comprehend", "azure"]
+    stop_words: list[str]
+    terms: Optional[Terms] = None
+    classify: Optional[Classify] = None
+    rating: Optional[Rating] = None
+
+
+class SecretRef(Value, kw_only=True):
+    store: Literal["ssm", "secretsmanager", "env", "file"]
+    name: str
+
+
+class FolderOrigin(Value, kw_only=True, tag_field="kind", tag="folder"):
+    path: str
+
+
+class S3Origin(Value, kw_only=True, tag_field="kind", tag="s3"):
+    url: str
+
+
+class Decryption(Value, kw_only=True):
+    pgp_key: Optional[SecretRef] = None
+    pgp_passphrase: Optional[SecretRef] = None
+    pgp_signer: Optional[SecretRef] = None
+    zip_password: Optional[SecretRef] = None
+
+
+class Azure(Value, kw_only=True):
+    endpoint: str
+    key: SecretRef
+
+
+class EngineSettings(Value, kw_only=True):
+    name: Literal["local", "comprehend", "azure"]
+    max_dollars_per_run: float = 25
+    requests_per_second: float = 10
+    azure: Optional[Azure] = None
+
+
+class SourceSettings(Value, kw_only=True):
+    path: str
+    include: list[str]
+    exclude: list[str]
+    settle_seconds: float
+    timeout_seconds: float
+    recheck: bool
+    done_marker: Optional[str] = None
+    expect_every: Optional[int] = None
+
+
+class Column(Value, kw_only=True):
+    name: str
+    type: str
+    from_: list[str]
+    required: bool
+    min: Optional[str] = None
+    max: Optional[str] = None
+    one_of: Optional[list[str]] = None
+    pattern: Optional[str] = None
+
+
+class Partition(Value, kw_only=True):
+    transform: Literal["identity", "year", "month", "day", "hour"]
+    column: str
+
+
+class Export(Value, kw_only=True):
+    name: str
+    format: Literal["parquet", "csv"]
+    partition_by: list[Partition]
+    columns: Optional[list[str]] = None
+    filter: Optional[str] = None
+    sample: Optional[float] = None
+
+
+class TableColumn(Value, kw_only=True):
+    name: str
+    type: str
+
+
+class Feed(Value, kw_only=True):
+    name: str
+    source: SourceSettings
+    format: Format
+    columns: list[Column]
+    key: list[str]
+    partition_by: list[Partition]
+    max_reject_rate: float
+    exports: list[Export]
+    description: Optional[str] = None
+    latest_by: Optional[str] = None
+    text: Optional[Text] = None
+
+
+class SftpOrigin(Value, kw_only=True, tag_field="kind", tag="sftp"):
+    host: str
+    port: int
+    user: str
+    path: str
+    known_hosts: str
+    credential: Optional[SecretRef] = None
+    passphrase: Optional[SecretRef] = None
+    password: Optional[SecretRef] = None
+
+
+class TableSpec(Value, kw_only=True):
+    name: str
+    columns: list[TableColumn]
+    partition_by: list[Partition]
+
+
+class Tables(Value, kw_only=True):
+    main: TableSpec
+    rejects: TableSpec
+    loads: TableSpec
+    text: Optional[TableSpec] = None
+    phrases: Optional[TableSpec] = None
+    terms: Optional[TableSpec] = None
+    predictions: Optional[TableSpec] = None
+    engine_cache: Optional[TableSpec] = None
+
+
+class JobSettings(Value, kw_only=True):
+    lake: str
+    engine: EngineSettings
+    version: Literal[1]
+    feed: Feed
+    tables: Tables
+    feed_digest: str
+    origin: Optional[Union[SftpOrigin, FolderOrigin, S3Origin]] = None
+    decryption: Optional[Decryption] = None
+    aws: Optional[Aws] = None
