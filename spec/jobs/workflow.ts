@@ -31,3 +31,19 @@ export function stepsOf(feed: Feed, { crawl }: { crawl: boolean }): Step[] {
 export function replayProperties({ since, rebuild }: { since?: string; rebuild?: boolean }): Record<string, string> {
   return { "headwater.replay": since ?? "all", ...(rebuild && { "headwater.rebuild": "true" }) };
 }
+
+/** One delivery of a file: the latest of that path, or the one in `batch`. With `undo`, it is loaded again. */
+export interface Retraction {
+  path: string;
+  batch?: string;
+  undo?: boolean;
+}
+
+/** The properties that make a workflow run take back a delivery. */
+export function retractProperties({ path, batch, undo }: Retraction): Record<string, string> {
+  return {
+    "headwater.retract": path,
+    ...(batch && { "headwater.retract.batch": batch }),
+    ...(undo && { "headwater.retract.undo": "true" }),
+  };
+}
