@@ -1,3 +1,4 @@
+// This matches every tier, so that `npx jest PATH` runs any file. scripts/test.mjs selects a tier.
 module.exports = {
   roots: ["<rootDir>/test"],
   testMatch: ["**/*.test.ts"],
