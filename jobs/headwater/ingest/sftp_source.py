@@ -124,7 +124,8 @@ class _SftpSession:
                 elif attributes.size is None:
                     listing.unreadable[path] = "The server does not tell its size"
                 elif not any(_is(kind, attributes) for kind in (stat.S_ISFIFO, stat.S_ISSOCK, stat.S_ISCHR)):
-                    listing.files.append(RemoteFile(path, address, attributes.size, float(attributes.mtime or 0)))
+                    size, mtime = attributes.size, float(attributes.mtime or 0)
+                    listing.files.append(RemoteFile(path, address, size, mtime, is_opaque=not (size and mtime)))
         walks = (self._walk(*subfolder, listing) for subfolder in subfolders)
         for outcome in await asyncio.gather(*walks, return_exceptions=True):
             if outcome is not None:

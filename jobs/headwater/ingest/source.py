@@ -12,9 +12,13 @@ class RemoteFile(NamedTuple):
     address: bytes
     """As the source knows it, which need not be valid text."""
     size: int
+    """As listed, or 0 where the source gives none."""
     mtime: float
+    """As listed, or 0 where the source gives none."""
     stamp: str = ""
     """Any further sign of change that the source offers, such as an ETag."""
+    is_opaque: bool = False
+    """The listing cannot show whether the file has changed: it gives no time, no size, or a size of 0."""
 
 
 @dataclass

@@ -3,10 +3,19 @@ import pytest
 from bench.ingest.sshd import sshd
 from headwater.ingest import transfer
 from local_lake import Lake
+from sftp_server import serving
+
+
+@pytest.fixture(scope="package")
+def sftp_server(tmp_path_factory):
+    """A well-behaved server that needs nothing installed."""
+    with serving(tmp_path_factory.mktemp("sftp")) as server:
+        yield server
 
 
 @pytest.fixture(scope="package")
 def openssh(tmp_path_factory):
+    """Tests that use this are marked slow."""
     with sshd(tmp_path_factory.mktemp("sshd")) as server:
         yield server
 

@@ -80,7 +80,7 @@ def password_server(lake, monkeypatch, files):
         thread.join()
 
 
-def test_a_dropped_connection_is_retried(lake, openssh):
+def test_a_dropped_connection_is_retried(lake, sftp_server):
     lake.put("a.bin", CONTENT)
     drops = []
 
@@ -90,38 +90,38 @@ def test_a_dropped_connection_is_retried(lake, openssh):
             return "drop"
         return None
 
-    with faulty_line(openssh.port, fault) as port:
-        lake.origin = {**openssh.origin(lake.drop), "port": port}
+    with faulty_line(sftp_server.port, fault) as port:
+        lake.origin = {**sftp_server.origin(lake.drop), "port": port}
         assert lake.ingest() == {"a.bin": CONTENT}
     assert drops == [2, 3]
 
 
-def test_a_stalled_server_times_out_and_publishes_nothing(lake, openssh):
+def test_a_stalled_server_times_out_and_publishes_nothing(lake, sftp_server):
     lake.put("a.bin", CONTENT)
     lake.feed = {**lake.feed, "source": {"timeoutSeconds": 1.5}}
-    with faulty_line(openssh.port, lambda _, delivered: "stall" if delivered > 1_000_000 else None) as port:
-        lake.origin = {**openssh.origin(lake.drop), "port": port}
+    with faulty_line(sftp_server.port, lambda _, delivered: "stall" if delivered > 1_000_000 else None) as port:
+        lake.origin = {**sftp_server.origin(lake.drop), "port": port}
         with pytest.raises(VisibleError, match=r"no answer in 1\.5 s"):
             lake.ingest()
     assert lake.landed() == {}
     assert [path for path in (lake.folder / "landing").rglob("*") if path.is_file()] == []
 
 
-def test_an_unknown_host_key_is_refused_with_the_line_to_pin(lake, openssh):
+def test_an_unknown_host_key_is_refused_with_the_line_to_pin(lake, sftp_server):
     lake.put("a.csv", "a")
     other = asyncssh.generate_private_key("ssh-ed25519").export_public_key().decode()
     for known in (other, ""):
-        lake.origin = {**openssh.origin(lake.drop), "knownHosts": known}
+        lake.origin = {**sftp_server.origin(lake.drop), "knownHosts": known}
         with pytest.raises(VisibleError, match="is not a known one") as refusal:
             lake.ingest()
     lake.origin["knownHosts"] = str(refusal.value).splitlines()[-1]
     assert lake.ingest() == {"a.csv": b"a"}
 
 
-def test_a_closed_port_is_a_failure(lake, openssh):
+def test_a_closed_port_is_a_failure(lake, sftp_server):
     with socket.socket() as unused:
         unused.bind((HOST, 0))
-        lake.origin = {**openssh.origin(lake.drop), "port": unused.getsockname()[1]}
+        lake.origin = {**sftp_server.origin(lake.drop), "port": unused.getsockname()[1]}
         with pytest.raises(VisibleError, match=r"cannot connect.*Check the host and port"):
             lake.ingest()
 
