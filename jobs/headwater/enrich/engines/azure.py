@@ -11,7 +11,8 @@ from headwater.settings import Azure
 
 _PATH = "/language/:analyze-text?api-version=2024-11-01"
 _KINDS = {"sentiment": "SentimentAnalysis", "phrases": "KeyPhraseExtraction"}
-_LANGUAGE_CODES = {"zh": "zh-hans", "zh-TW": "zh-hant", "pt": "pt-PT"}
+# Where Azure's code for a language differs from ours, or from the language detector's.
+_LANGUAGE_CODES = {"zh": "zh-hans", "zh-TW": "zh-hant", "pt": "pt-PT", "tl": "fil"}
 _MOST_CHARACTERS = 5_120
 _LASTING_ERRORS = {"InvalidArgument", "InvalidRequest", "InvalidDocument", "UnsupportedLanguageCode"}
 _TIMEOUT_SECONDS = (10, 60)
