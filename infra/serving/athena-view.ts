@@ -2,13 +2,19 @@ import type * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { definitionOf, queryType, type View } from "../../spec/views/resolve";
 
-/** A view as the catalog entry that Athena itself would write. Unlike CREATE VIEW, it needs no table to exist yet. */
-export function catalogEntryOf(view: View, database: pulumi.Input<string>): aws.glue.CatalogTableArgs {
-  const encoded = pulumi.output(database).apply((schema) => {
-    const columns = view.columns.map(({ name, type }) => ({ name, type: queryType(type) }));
-    const definition = { originalSql: definitionOf(view), catalog: "awsdatacatalog", schema, columns };
-    return Buffer.from(JSON.stringify(definition)).toString("base64");
-  });
+/**
+ * A view as the catalog entry that Athena itself would write. Unlike CREATE VIEW, it needs no table to exist yet.
+ *
+ * @param owner The account's id. Trino refuses to run a view that has no owner.
+ */
+export function catalogEntryOf(
+  view: View,
+  database: pulumi.Input<string>,
+  owner: pulumi.Input<string>,
+): aws.glue.CatalogTableArgs {
+  const columns = view.columns.map(({ name, type }) => ({ name, type: queryType(type) }));
+  const definition = { originalSql: definitionOf(view), catalog: "awsdatacatalog", schema: database, columns, owner };
+  const encoded = pulumi.jsonStringify(definition).apply((json) => Buffer.from(json).toString("base64"));
   return {
     databaseName: database,
     name: view.table,

@@ -3,6 +3,7 @@ import type * as pulumi from "@pulumi/pulumi";
 import { type ColumnType, isTemporal } from "../../spec/feed/columns";
 import { geoRolesOf } from "../../spec/views/charts";
 import type { View } from "../../spec/views/resolve";
+import { isHeldAsText } from "../../spec/views/spice";
 
 const SPICE_TYPES: Record<string, string> = { string: "STRING", int: "INTEGER", bigint: "INTEGER", boolean: "BOOLEAN" };
 
@@ -17,6 +18,10 @@ export function tableMapsOf(
   const geoTags = Object.entries(geoRolesOf(view)).map(([columnName, role]) => ({
     tagColumnOperation: { columnName, tags: [{ columnGeographicRole: role.toUpperCase() }] },
   }));
+  const casts = view.columns
+    .filter((column) => isHeldAsText(view, column))
+    .map(({ name }) => ({ castColumnTypeOperation: { columnName: name, newColumnType: "STRING" } }));
+  const projection = { projectOperation: { projectedColumns: view.columns.map(({ name }) => name) } };
   return {
     physicalTableMaps: [
       {
@@ -29,7 +34,7 @@ export function tableMapsOf(
         logicalTableMapId: "rows",
         alias: view.name,
         source: { physicalTableId: "view" },
-        dataTransforms: [...geoTags, { projectOperation: { projectedColumns: view.columns.map(({ name }) => name) } }],
+        dataTransforms: [...casts, ...geoTags, projection],
       },
     ],
   };

@@ -44,7 +44,7 @@ export class FeedServing extends pulumi.ComponentResource {
       Object.fromEntries(viewsOf(feed).map((view) => [view.name, create(`${name}-${view.name}`, view)]));
 
     const views = perView(
-      (id, view) => new aws.glue.CatalogTable(id, catalogEntryOf(view, lake.database), { parent: this }),
+      (id, view) => new aws.glue.CatalogTable(id, catalogEntryOf(view, lake.database, site.account), { parent: this }),
     );
     this.nodes = { views };
 
@@ -101,6 +101,8 @@ function createDashboard(
       ...(template.length <= INLINE_TEMPLATE_BYTES ? { templateBody: template } : { templateUrl: uploaded() }),
       tags: site.tags,
     },
-    opts,
+    // CloudFormation cannot update a stack whose creation failed, and Pulumi would try to for ever. "#initerror" is the
+    // engine's name for a failed attempt. The new stack has the old one's name, so the old one has to go first.
+    { ...opts, replaceOnChanges: ["#initerror"], deleteBeforeReplace: true },
   );
 }

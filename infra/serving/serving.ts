@@ -1,6 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { QuickSightSettings } from "../../spec/stack/schema";
+import { STANDARD_EDITION_WARNING } from "../../spec/views/spice";
 import { type BucketRef, SecureBucket } from "../base/bucket";
 import type { Lake } from "../base/lake";
 import type { Site } from "../base/site";
@@ -30,6 +31,7 @@ export class Serving extends pulumi.ComponentResource {
 
   constructor(name: string, { site, lake, quicksight }: ServingArgs, opts?: pulumi.ComponentResourceOptions) {
     super("headwater:index:Serving", name, {}, opts);
+    if (quicksight?.edition === "standard") pulumi.log.warn(STANDARD_EDITION_WARNING, this);
     const results = new SecureBucket(
       `${name}-results`,
       { site, purpose: "results", expire: { prefix: "", days: RESULT_DAYS } },

@@ -3,6 +3,7 @@ import { isTemporal } from "../../spec/feed/columns";
 import { inWords, isLabel, type ResolvedChart, SENTIMENT_COLOURS, SERIES_LIMIT } from "../../spec/views/charts";
 import type { ViewColumn } from "../../spec/views/resolve";
 import type { ChartType, Ordering } from "../../spec/views/schema";
+import { isHeldAsText } from "../../spec/views/spice";
 
 const UNSEPARATED: qs.NumberFormatConfiguration = {
   FormatConfiguration: {
@@ -127,9 +128,9 @@ function field(
   return { FieldId: fieldId(chart, role), Column: { DataSetIdentifier: chart.view.name, ColumnName: column.name } };
 }
 
-function formatOf({ percent, y }: ResolvedChart, column: ViewColumn): qs.NumberFormatConfiguration | undefined {
+function formatOf({ view, percent, y }: ResolvedChart, column: ViewColumn): qs.NumberFormatConfiguration | undefined {
   if (percent && column === y) return PERCENT;
-  return isLabel(column) ? UNSEPARATED : undefined;
+  return isLabel(column) && !isHeldAsText(view, column) ? UNSEPARATED : undefined;
 }
 
 function wells(chart: ResolvedChart): qs.PieChartAggregatedFieldWells {
@@ -141,7 +142,7 @@ function dimensions(chart: ResolvedChart, role: Role): qs.DimensionField[] {
   const column = chart[role];
   if (!column) return [];
   const common = field(chart, role, column);
-  if (column.type === "string") return [{ CategoricalDimensionField: common }];
+  if (column.type === "string" || isHeldAsText(chart.view, column)) return [{ CategoricalDimensionField: common }];
   if (isTemporal(column.type)) {
     return [{ DateDimensionField: { ...common, DateGranularity: column.type === "date" ? "DAY" : "MINUTE" } }];
   }

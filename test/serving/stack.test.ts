@@ -54,6 +54,8 @@ function collect(tree: unknown, key: string) {
   return children.flatMap(([name, value]) => (name === key ? [value] : collect(value, key)));
 }
 
+const warn = jest.spyOn(console, "warn").mockImplementation();
+
 let stack: Evaluation;
 beforeAll(async () => {
   stack = await declare([...EXAMPLES, ALL_TYPES]);
@@ -63,7 +65,7 @@ test("a view casts its outputs, and its two column lists agree", () => {
   const { inputs } = one(stack, "CatalogTable", "all_types-by_time");
   const stored = JSON.parse(Buffer.from(inputs.viewOriginalText.split(" ")[3], "base64").toString());
   expect(inputs).toMatchObject({ name: "all_types_by_time", tableType: "VIRTUAL_VIEW" });
-  expect(stored).toMatchObject({ catalog: "awsdatacatalog", schema: "headwater_dev" });
+  expect(stored).toMatchObject({ catalog: "awsdatacatalog", schema: "headwater_dev", owner: "123456789012" });
   expect(stored.originalSql).toContain('CAST("t" AS timestamp(3)) AS "t"');
   expect(stored.originalSql).toMatch(/FROM \(\nSELECT \* FROM all_types\n\)/);
   expect(collect(stored.columns, "type")).toEqual([
@@ -90,6 +92,33 @@ test("every view is a SPICE data set with QuickSight's types, declared after the
     "DECIMAL",
   ]);
   expect(dependencies).toContain(one(stack, "CatalogTable", "all_types-by_time").urn);
+});
+
+test("an id is text in SPICE and on the dashboard, so that it keeps every digit", async () => {
+  const columns = { order_id: "bigint", n: "bigint" };
+  const view = (chart: object) => ({ columns, sql: "SELECT 1 AS order_id, 1 AS n", chart });
+  const ids = await declare([
+    feedWith("ids", {
+      listed: view({ type: "table" }),
+      ranked: view({ type: "bar", x: "order_id", y: "n", orderBy: ["n desc"] }),
+      in_order: view({ type: "bar", x: "order_id", y: "n" }),
+    }),
+  ]);
+  const casts = (name: string) => collect(one(ids, "DataSet", name).inputs, "castColumnTypeOperation");
+  const cast = { columnName: "order_id", newColumnType: "STRING" };
+  expect(["listed", "ranked", "in_order"].map(casts)).toEqual([[cast], [cast], []]);
+  const dashboard = dashboardOf(ids, "ids");
+  expect(collect(collect(dashboard, "CategoricalDimensionField"), "FieldId")).toEqual(["ranked.x"]);
+  expect(collect(collect(dashboard, "NumericalDimensionField"), "FieldId")).toEqual(["in_order.x"]);
+  expect(collect(dashboard, "NumberFormatConfiguration")).toEqual([]);
+});
+
+test("the Standard edition deploys, with a warning", async () => {
+  warn.mockClear();
+  await declare([], { ...QUICKSIGHT, edition: "enterprise" });
+  expect(warn).not.toHaveBeenCalled();
+  expect(ofType(await declare([]), "DataSource")).toHaveLength(1);
+  expect(warn.mock.calls).toEqual([[expect.stringContaining("Upgrade the account to Enterprise")]]);
 });
 
 test("a map's coordinates and declared places get geographic roles", () => {
@@ -145,6 +174,10 @@ test("the crimes dashboard has each type of chart, and its months in calendar or
   const byMonth = Visuals.find(({ BarChartVisual }) => BarChartVisual?.VisualId === "by_month");
   expect(collect(byMonth, "ColumnSort")).toMatchObject([{ SortBy: { ColumnName: "month" }, Direction: "ASC" }]);
   expect(one(stack, "Stack", "crimes").dependencies).toContain(one(stack, "DataSet", "crimes-by_month").urn);
+});
+
+test("a dashboard's stack is deleted before it is made again, since both have one name", () => {
+  expect(one(stack, "Stack", "crimes").options.deleteBeforeReplace).toBe(true);
 });
 
 test("a chart by month leaves no gap for the days between", () => {
