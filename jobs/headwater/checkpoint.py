@@ -2,6 +2,7 @@
 
 import hashlib
 import uuid
+from typing import Optional
 
 import msgspec
 
@@ -26,7 +27,7 @@ class Checkpoint:
     def reach(self) -> None:
         self._write(self._digest)
 
-    def _write(self, digest: str | None) -> None:
+    def _write(self, digest: Optional[str]) -> None:
         # The stamp tells later stages that this one has been at work, even on the same inputs.
         document = {"version": 1, "inputs": digest, "stamp": uuid.uuid4().hex}
         self._storage.write(self._key, msgspec.json.encode(document))

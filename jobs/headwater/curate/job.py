@@ -1,17 +1,18 @@
 """The curate stage. Spark is imported only where there is work, so that asking `is_current` is quick."""
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Optional
 
 from headwater.checkpoint import Checkpoint
-from headwater.curate.log import Load
-from headwater.curate.replay import Replay
 from headwater.manifests import Manifests
 from headwater.monitor import Monitor
 from headwater.settings import Settings
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
+
+    from headwater.curate.log import Load
+    from headwater.curate.replay import Replay
 
 
 def is_current(settings: Settings) -> bool:
@@ -20,8 +21,8 @@ def is_current(settings: Settings) -> bool:
 
 
 def run(
-    spark: "SparkSession", settings: Settings, replay: Replay | None = None, bookmarked: Collection[str] = ()
-) -> list[Load]:
+    spark: "SparkSession", settings: Settings, replay: Optional["Replay"] = None, bookmarked: Collection[str] = ()
+) -> list["Load"]:
     """Loads the batches that the load log lacks or that Glue's bookmark reports, and retries held files."""
     from headwater.curate.curation import Curation
 
@@ -41,7 +42,7 @@ def _checkpoint(settings: Settings, batches: list[str]) -> Checkpoint:
     return Checkpoint(settings, "curate", [batches, settings.feed_digest, tables.main, tables.rejects, tables.loads])
 
 
-def _report(loads: list[Load], monitor: Monitor) -> None:
+def _report(loads: list["Load"], monitor: Monitor) -> None:
     held = [load for load in loads if load.status == "held"]
     for load in loads:
         if load.message:
