@@ -1,5 +1,7 @@
+/** Refreshes data sets, for the function and for `headwater refresh`. */
 import type { Ingestion } from "@aws-sdk/client-quicksight";
-import { DAY, decide, hasEnded, quotaSpent, type Verdict, verdictOf } from "./decide";
+import { mapWithLimit } from "./concurrency";
+import { DAY, decide, hasEnded, isTransientFailure, QUOTA_SPENT, type Verdict, verdictOf } from "./decide";
 import type { Request } from "./request";
 import { backoff, isThrottling, type Pause, withRetries } from "./retry";
 import type { Spice } from "./spice";
@@ -10,17 +12,36 @@ export interface Task extends Request {
   dailyQuota: number;
 }
 
-const RUNNING: Verdict = { status: "running", message: "Its ingestion has not ended yet." };
+export type Outcome = Verdict & { dataSetId: string };
 
-/** Brings one data set up to date. It never throws, so that it cannot stop the others. */
-export async function refreshDataSet(task: Task, spice: Spice, pause: Pause): Promise<Verdict> {
+const RUNNING: Verdict = { status: "running", message: "Its ingestion has not ended yet." };
+const QUEUED: Verdict = { status: "running", message: "It is waiting for other ingestions to end." };
+
+/** ListIngestions takes five calls a second. */
+const STAGGER_MILLISECONDS = 250;
+const RETRY_MILLISECONDS = 30_000;
+
+/** Brings data sets up to date, `limit` at a time. Those that time runs out for are left as `running`. */
+export function refreshDataSets(tasks: Task[], limit: number, spice: Spice, pause: Pause): Promise<Outcome[]> {
+  let isOutOfTime = false;
+  return mapWithLimit(tasks, limit, async (task, worker) => {
+    const hasTime = await pause(worker * STAGGER_MILLISECONDS);
+    const verdict = hasTime && !isOutOfTime ? await refreshDataSet(task, spice, pause) : QUEUED;
+    // An ingestion that we stop following still runs, so no other may take its place.
+    if (verdict.status === "running") isOutOfTime = true;
+    return { dataSetId: task.dataSetId, ...verdict };
+  });
+}
+
+/** It never throws, so that one data set cannot stop the others. */
+async function refreshDataSet(task: Task, spice: Spice, pause: Pause): Promise<Verdict> {
   try {
     return await withRetries(() => advance(task, spice, pause), pause);
   } catch (error) {
     if (isThrottling(error)) return RUNNING;
     const { name, message } = error as Error;
     const cause = `${name}: ${message}`;
-    return { status: "failed", message: name === "LimitExceededException" ? `${quotaSpent.message} ${cause}` : cause };
+    return { status: "failed", message: name === "LimitExceededException" ? `${QUOTA_SPENT.message} ${cause}` : cause };
   }
 }
 
@@ -31,10 +52,11 @@ async function advance(task: Task, spice: Spice, pause: Pause): Promise<Verdict>
     const now = Date.now();
     const step = decide({ ...task, now, history: await spice.history(dataSetId, now - DAY) });
     if (step.action === "stop") return step.verdict;
-    if (step.action === "start") await spice.start(dataSetId, step.ingestionId);
+    if (step.action === "retry" && !(await pause(RETRY_MILLISECONDS))) return RUNNING;
+    if (step.action === "start" || step.action === "retry") await spice.start(dataSetId, step.ingestionId);
     const ended = await endOf(() => spice.describe(dataSetId, step.ingestionId), pause);
     if (!ended) return RUNNING;
-    if (step.action !== "outwait") return verdictOf(ended);
+    if (step.action !== "wait" && !isTransientFailure(ended)) return verdictOf(ended);
     if (!(await pause(backoff(0)))) return RUNNING;
   }
 }

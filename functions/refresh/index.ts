@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { GlueClient, paginateGetTables, type Table } from "@aws-sdk/client-glue";
+import { GlueClient } from "@aws-sdk/client-glue";
 import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { QuickSightClient } from "@aws-sdk/client-quicksight";
 import { PublishCommand, SNSClient } from "@aws-sdk/client-sns";
-import { type Catalog, changedAt } from "./changes";
-import { refreshDataSet } from "./data-set";
+import { readCatalog } from "./catalog";
+import { ingestionsPerFeed } from "./concurrency";
+import { type Outcome, refreshDataSets, type Task } from "./data-set";
 import { DAY, type Verdict } from "./decide";
 import { type RefreshEvent, requestOf, type Settings, settingsFrom } from "./request";
 import { type Pause, withRetries } from "./retry";
@@ -15,12 +16,8 @@ export interface Context {
   getRemainingTimeInMillis(): number;
 }
 
-export type Outcome = Verdict & { dataSetId: string };
-
 /** Left for a call in flight, the alert and the handover. */
-const RESERVE = 60_000;
-/** ListIngestions takes five calls a second. */
-const STAGGER = 250;
+const RESERVE_MILLISECONDS = 60_000;
 /** A day of invocations of a quarter of an hour. */
 const MOST_HANDOVERS = DAY / 900_000;
 
@@ -31,25 +28,32 @@ export async function handler(event: RefreshEvent, context: Context): Promise<{ 
   const settings = settingsFrom(process.env);
   const request = requestOf(event, Date.now());
   const pause: Pause = async (milliseconds) =>
-    context.getRemainingTimeInMillis() > milliseconds + RESERVE && (await sleep(milliseconds, true));
+    context.getRemainingTimeInMillis() > milliseconds + RESERVE_MILLISECONDS && (await sleep(milliseconds, true));
   const spice = new Spice(new QuickSightClient(CLIENT), settings.account);
   const prefix = event.feed ? `${settings.idPrefix}${event.feed}-` : settings.idPrefix;
   const ids = [...new Set(event.dataSetIds ?? (await withRetries(() => spice.idsStartingWith(prefix), pause)))];
-  const catalog = await withRetries(() => readCatalog(settings.database), pause);
+  const catalog = await withRetries(() => readCatalog(new GlueClient(CLIENT), settings.database), pause);
   const handovers = event.handovers ?? 0;
 
-  const refresh = async (dataSetId: string, place: number): Promise<Verdict> => {
-    if (!dataSetId.startsWith(prefix)) return { status: "failed", message: `Its id does not start with ${prefix}.` };
-    const [feed = "", view] = dataSetId.slice(settings.idPrefix.length).split("-");
-    if (!catalog.has(feed)) return { status: "waiting", message: `The feed ${feed} has not run yet.` };
-    await pause(place * STAGGER);
-    const changed = changedAt(`${feed}_${view}`, catalog, Date.now());
-    const task = { ...request, dataSetId, changedAt: changed, dailyQuota: settings.dailyQuota };
-    const verdict = await refreshDataSet(task, spice, pause);
-    const isHopeless = verdict.status === "running" && handovers >= MOST_HANDOVERS;
-    return isHopeless ? { status: "failed", message: "Its ingestion has not ended after about a day." } : verdict;
-  };
-  const outcomes = await Promise.all(ids.map(async (id, place) => ({ dataSetId: id, ...(await refresh(id, place)) })));
+  const settled: Outcome[] = [];
+  const tasksByFeed = new Map<string, Task[]>();
+  for (const dataSetId of ids) {
+    const [feed = "", name] = dataSetId.slice(settings.idPrefix.length).split("-");
+    const view = `${feed}_${name}`;
+    const awaited = catalog.awaitedRun(feed, view);
+    if (!dataSetId.startsWith(prefix)) {
+      settled.push({ dataSetId, status: "failed", message: `Its id does not start with ${prefix}.` });
+    } else if (awaited) {
+      settled.push({ dataSetId, status: "waiting", message: awaited.reason });
+    } else {
+      const changedAt = catalog.changedAt(view, Date.now());
+      const task = { ...request, dataSetId, changedAt, dailyQuota: settings.dailyQuota };
+      tasksByFeed.set(feed, [...(tasksByFeed.get(feed) ?? []), task]);
+    }
+  }
+  const limit = ingestionsPerFeed(catalog.feedCount);
+  const refreshes = [...tasksByFeed.values()].map((tasks) => refreshDataSets(tasks, limit, spice, pause));
+  const outcomes = [...settled, ...(await Promise.all(refreshes)).flat()].map((each) => reported(each, handovers));
   for (const outcome of outcomes) console.log(JSON.stringify({ event: "refresh", ...outcome }));
 
   const having = (status: Verdict["status"]): Outcome[] => outcomes.filter((outcome) => outcome.status === status);
@@ -63,12 +67,10 @@ export async function handler(event: RefreshEvent, context: Context): Promise<{ 
   return { outcomes };
 }
 
-async function readCatalog(DatabaseName: string): Promise<Catalog> {
-  const catalog = new Map<string, Table>();
-  for await (const page of paginateGetTables({ client: new GlueClient(CLIENT) }, { DatabaseName })) {
-    for (const table of page.TableList ?? []) catalog.set(table.Name ?? "", table);
-  }
-  return catalog;
+/** An outcome as it is logged and returned. After a day of handovers, what is still running has failed. */
+function reported({ dataSetId, status, message }: Outcome, handovers: number): Outcome {
+  if (status !== "running" || handovers < MOST_HANDOVERS) return { dataSetId, status, message };
+  return { dataSetId, status: "failed", message: "Its ingestion has not ended after about a day." };
 }
 
 async function alert(failures: Outcome[], { alertTopic, idPrefix }: Settings): Promise<void> {

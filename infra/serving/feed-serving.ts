@@ -6,7 +6,7 @@ import type { QuickSightSettings } from "../../spec/stack/schema";
 import { type View, viewsOf } from "../../spec/views/resolve";
 import type { Lake } from "../base/lake";
 import type { Site } from "../base/site";
-import { catalogEntryOf } from "./athena-view";
+import { catalogEntryOf, declarationOn } from "./athena-view";
 import { dashboardTemplate } from "./dashboard";
 import { tableMapsOf } from "./data-set";
 import { dashboardId, dataSetId } from "./names";
@@ -43,9 +43,10 @@ export class FeedServing extends pulumi.ComponentResource {
     const perView = <T>(create: (resourceName: string, view: View) => T): Record<string, T> =>
       Object.fromEntries(viewsOf(feed).map((view) => [view.name, create(`${name}-${view.name}`, view)]));
 
-    const views = perView(
-      (id, view) => new aws.glue.CatalogTable(id, catalogEntryOf(view, lake.database, site.account), { parent: this }),
-    );
+    const views = perView((id, view) => {
+      const entry = catalogEntryOf(view, lake.database, site.account, declarationOn(view, feed));
+      return new aws.glue.CatalogTable(id, entry, { parent: this });
+    });
     this.nodes = { views };
 
     const { quicksight } = serving;

@@ -65,7 +65,10 @@ export class Refresher extends pulumi.ComponentResource {
     this.registerOutputs();
   }
 
-  /** Refreshes a feed's data sets on the stack's schedule, and whenever its last job succeeds. */
+  /**
+   * Refreshes a feed's data sets on the stack's schedule, and whenever its last job succeeds. An idle run ends before
+   * that job starts, so it wakes nothing.
+   */
   addFeed(
     name: string,
     { site, feed, lastJob }: { site: Site; feed: string; lastJob: pulumi.Input<string> },

@@ -25,6 +25,10 @@ export class FakeQuickSight {
   readonly calls: { action: string; resource: string }[] = [];
   /** The course of each data set's new ingestions. By default they complete at once. */
   readonly courses = new Map<string, Partial<FakeIngestion>[]>();
+  /** Errors with which a data set's next ingestions fail, one each, before `courses` applies. */
+  readonly failures = new Map<string, FakeIngestion["ErrorInfo"][]>();
+  /** The most ingestions that have been under way at once. */
+  mostActive = 0;
   /** Data sets that query Athena directly, and so have no ingestions. */
   readonly direct = new Set<string>();
   pageSize = 100;
@@ -110,8 +114,13 @@ export class FakeQuickSight {
       Object.assign(earlier, { IngestionStatus: "FAILED", ErrorInfo, course: [] });
     }
     const completed = { IngestionStatus: "COMPLETED", RowInfo: { RowsIngested: 10, RowsDropped: 0 } };
-    const course = [...(this.courses.get(dataSetId) ?? [completed])];
+    const failure = this.failures.get(dataSetId)?.shift();
+    const course = failure
+      ? [{ IngestionStatus: "FAILED", ErrorInfo: failure }]
+      : [...(this.courses.get(dataSetId) ?? [completed])];
     all.push({ IngestionId, IngestionStatus: "INITIALIZED", CreatedTime: now, course });
+    const active = [...this.ingestions.values()].flat().filter((each) => ACTIVE.includes(each.IngestionStatus));
+    this.mostActive = Math.max(this.mostActive, active.length);
     return [201, { IngestionId, IngestionStatus: "INITIALIZED" }];
   }
 }

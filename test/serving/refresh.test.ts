@@ -32,6 +32,11 @@ function view(Name: string, originalSql: string, hours = 500) {
   return { Name, UpdateTime: hoursAgo(hours), ViewOriginalText: `/* Presto View: ${encoded} */` };
 }
 
+function declaration(feed: string, tables: object) {
+  const Parameters = { "headwater.declaration": JSON.stringify({ version: 1, feed, tables }) };
+  return { ...view(`${feed}_load_health`, "SELECT 1"), Parameters };
+}
+
 /** By default `sales` changed two hours ago. The catalog comes in two pages. */
 function catalog(changes: object[] = []) {
   const tables = [
@@ -108,6 +113,24 @@ describe("which data sets", () => {
     expect(await invoke()).toEqual({ [DAILY]: "waiting" });
     expect([fake.calls, alerts()]).toEqual([[], []]);
   });
+});
+
+test("a view over a table that the next run creates starts nothing and alerts nobody, until that run", async () => {
+  const edited = [view("sales_total", "SELECT * FROM sales_text", 1), declaration("sales", { sales_text: {} })];
+  catalog(edited);
+  expect(await invoke({ feed: "sales" })).toEqual({ [DAILY]: "refreshed", [TOTAL]: "waiting" });
+  expect([statuses(TOTAL), alerts()]).toEqual([[], []]);
+  catalog([...edited, { Name: "sales_text", UpdateTime: hoursAgo(0.1) }]);
+  expect(await invoke({ dataSetIds: [TOTAL] })).toEqual({ [TOTAL]: "refreshed" });
+});
+
+test("a run that only deletes rows refreshes their views, even to no rows at all", async () => {
+  earlier(DAILY, 1, "COMPLETED");
+  expect(await invoke()).toEqual({ [DAILY]: "unchanged" });
+  // A commit that deletes moves only the main table's entry.
+  catalog([{ Name: "sales", UpdateTime: hoursAgo(0.5) }]);
+  fake.courses.set(DAILY, [{ IngestionStatus: "COMPLETED", RowInfo: { RowsIngested: 0, RowsDropped: 0 } }]);
+  expect([await invoke(), alerts()]).toEqual([{ [DAILY]: "refreshed" }, []]);
 });
 
 describe("unchanged data", () => {
@@ -229,6 +252,76 @@ describe("a repeated invocation", () => {
     fake.courses.set(DAILY, passing("RUNNING", "RUNNING", "COMPLETED"));
     expect(await Promise.all([invoke(), invoke()])).toEqual([{ [DAILY]: "refreshed" }, { [DAILY]: "refreshed" }]);
     expect(statuses(DAILY)).toEqual(["COMPLETED"]);
+  });
+});
+
+describe("a transient failure", () => {
+  const internal = { Type: "INTERNAL_SERVICE_ERROR", Message: "Oops." };
+
+  test.each([
+    internal,
+    { Type: "SOURCE_RESOURCE_LIMIT_EXCEEDED", Message: "Full." },
+    { Type: "REFRESH_SUPPRESSED_BY_EDIT", Message: "Edited." },
+    { Type: "SQL_EXCEPTION", Message: "An error has been thrown from the Athena client: TooManyRequestsException" },
+  ])("such as $Type is tried again after a pause, with no alert", async (failure) => {
+    fake.failures.set(DAILY, [failure]);
+    expect(await invoke()).toEqual({ [DAILY]: "refreshed" });
+    expect([statuses(DAILY), alerts()]).toEqual([["FAILED", "COMPLETED"], []]);
+    expect(mockPauses).toContain(30_000);
+  });
+
+  test("alerts after three attempts, and a repeated invocation makes no fourth", async () => {
+    fake.failures.set(DAILY, Array(9).fill(internal));
+    const event = { dataSetIds: [DAILY], requestedAt: hoursAgo(0.1).toISOString() };
+    expect([await invoke(event), await invoke(event)]).toEqual([{ [DAILY]: "failed" }, { [DAILY]: "failed" }]);
+    expect(statuses(DAILY)).toEqual(["FAILED", "FAILED", "FAILED"]);
+    expect(alerts()[0]).toContain("INTERNAL_SERVICE_ERROR: Oops.");
+  });
+
+  test("is not tried again beyond the day's quota", async () => {
+    for (const hours of [20, 18, 15, 12, 9, 6, 3]) earlier(DAILY, hours, "COMPLETED");
+    fake.failures.set(DAILY, [internal]);
+    expect(await invoke()).toEqual({ [DAILY]: "failed" });
+    expect(callsOf("CreateIngestion")).toHaveLength(1);
+  });
+
+  test("of an ingestion that a deployment superseded is settled by the deployment's own", async () => {
+    const superseded = { IngestionStatus: "FAILED", ErrorInfo: { Type: "INGESTION_SUPERSEDED", Message: "" } };
+    earlier(DAILY, 1, "RUNNING", [superseded]);
+    earlier(DAILY, 1.5, "QUEUED", passing("COMPLETED"));
+    expect(await invoke()).toEqual({ [DAILY]: "refreshed" });
+    expect([callsOf("CreateIngestion"), alerts()]).toEqual([[], []]);
+  });
+});
+
+describe("Athena's quota", () => {
+  const FEEDS = ["a", "b", "c", "d"];
+  const ids = FEEDS.flatMap((feed) => Array.from({ length: 8 }, (_, n) => `hw-dev--${feed}-v${n}`));
+
+  beforeEach(async () => {
+    await fake.close();
+    fake = await FakeQuickSight.start({ dataSetIds: ids });
+    process.env.AWS_ENDPOINT_URL_QUICKSIGHT = fake.url;
+    catalog(FEEDS.flatMap((feed) => [{ Name: feed, UpdateTime: hoursAgo(2) }, declaration(feed, {})]));
+  });
+
+  test("is shared by feeds that refresh at the same moment", async () => {
+    for (const id of ids) fake.courses.set(id, passing("RUNNING", "COMPLETED"));
+    await Promise.all(FEEDS.map((feed) => invoke({ feed })));
+    expect(ids.map(statuses)).toEqual(ids.map(() => ["COMPLETED"]));
+    expect(fake.mostActive).toBeLessThanOrEqual(12);
+    expect(fake.mostActive).toBeGreaterThan(FEEDS.length);
+  });
+
+  test("still holds when time runs out, and the rest start after the handover", async () => {
+    const own = ids.slice(0, 8);
+    for (const id of own.slice(0, 3)) fake.courses.set(id, passing("RUNNING"));
+    await invoke({ feed: "a" });
+    expect([callsOf("CreateIngestion").length, handovers()[0].dataSetIds]).toEqual([3, own]);
+
+    for (const id of own.slice(0, 3)) fake.ingestionsOf(id)[0].course = passing("RUNNING", "COMPLETED");
+    expect(Object.values(await invoke(handovers()[0]))).toEqual(own.map(() => "refreshed"));
+    expect(fake.mostActive).toBe(3);
   });
 });
 

@@ -79,6 +79,12 @@ test("a view casts its outputs, and its two column lists agree", () => {
   expect(collect(inputs.storageDescriptor.columns, "type")).toEqual(Object.values(TYPED));
 });
 
+test("one view of each feed declares the feed's tables", () => {
+  const declarations = collect(ofType(stack, "CatalogTable"), "headwater.declaration").map((json) => JSON.parse(json));
+  expect(declarations.map(({ feed }) => feed)).toEqual(["all_types", "complaints", "crimes", "reviews", "tweets"]);
+  expect(declarations[0].tables.all_types).toMatchObject(TYPED);
+});
+
 test("every view is a SPICE data set with QuickSight's types, declared after the view", () => {
   expect(ofType(stack, "DataSet")).toHaveLength([...EXAMPLES, ALL_TYPES].flatMap(viewsOf).length);
   const { inputs, dependencies } = one(stack, "DataSet", "all_types-by_time");
