@@ -8,6 +8,7 @@ import { initCommand } from "./commands/init";
 import { newCommand } from "./commands/new";
 import { planCommand } from "./commands/plan";
 import { queryCommand } from "./commands/query";
+import { readCommand } from "./commands/read";
 import { refreshCommand } from "./commands/refresh";
 import { replayCommand } from "./commands/replay";
 import { reportCommand } from "./commands/report";
@@ -20,6 +21,7 @@ import { EXIT, ExitStatus } from "./exit";
 // A command imports what is slow to load (Pulumi, the AWS SDK) inside its action.
 const COMMANDS: (() => Command)[] = [
   initCommand,
+  readCommand,
   checkCommand,
   runCommand,
   queryCommand,

@@ -9,6 +9,7 @@ import { rememberFeed } from "../local-lake";
 import { linesFrom } from "../python";
 import { localPython, withSpark } from "../toolchain";
 import { findJava } from "../toolchain/java";
+import { localDecryption } from "./decryption";
 import { localEngine } from "./engine";
 import { type Login, sourceAt } from "./origin";
 import { exitStatus, type JobEvent, Outcome, progressOf } from "./outcome";
@@ -67,7 +68,7 @@ function stepOf(feed: Feed, from: string | undefined, options: RunOptions): Step
   const { origin, source } = from ? sourceAt(from, feed.source, options) : { origin: undefined, source: feed.source };
   const engine = localEngine(feed, options.engine, options.maxDollars);
   const local = { ...feed, source: { ...source, settleSeconds: settle } };
-  return { settings: jobSettings(local, { lake, origin, engine }), stages };
+  return { settings: jobSettings(local, { lake, origin, engine, decryption: localDecryption() }), stages };
 }
 
 function sparkLogIn(lake: string): string {

@@ -45,6 +45,15 @@ const DELIVERY = { hw_batch: "string", hw_delivery: "int" };
 const columnsOf = (types: Record<string, string>): TableColumn[] =>
   Object.entries(types).map(([name, type]) => ({ name, type }));
 
+/**
+ * Curate's own record of deleted keys, which keeps an older row from reviving one. No feed's name can start with an
+ * underscore, so this name is never taken.
+ */
+export function deletesTableOf(feed: Feed): Table {
+  const columns = columnsOf({ row_key: "string", latest: "string", run: "bigint" });
+  return { name: `_${feed.name}_deletes`, columns, partitionBy: [] };
+}
+
 export function tablesOf(feed: Feed): Tables {
   const declared = Object.fromEntries(feed.columns.map(({ name, type }) => [name, type]));
   const table = (suffix: string, types: Record<string, string>): Table => ({
