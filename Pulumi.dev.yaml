@@ -1,4 +1,5 @@
-# docs/deploy.md describes every setting. `pulumi up` stops while an example value is left, and says what to set.
+# yaml-language-server: $schema=dist/spec/stack.schema.json
+# docs/stack-settings.md describes every setting. `pulumi up` stops while an example value is left, and says what to set.
 config:
   aws:region: us-east-1
   headwater:protect: false # `pulumi destroy` deletes the data too

@@ -1,7 +1,9 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { awsName } from "../spec/stack/names";
+import { digestOf } from "./artifacts/zip";
 import { policyOf } from "./base/policy";
+import { isSetAsSecret } from "./base/secrecy";
 import type { Site } from "./base/site";
 
 /** The topic that everything needing a person is published to. */
@@ -30,9 +32,18 @@ export class Alerts extends pulumi.ComponentResource {
       },
     ]);
     new aws.sns.TopicPolicy(name, { arn, policy }, child);
-    for (const endpoint of new Set(emails)) {
-      new aws.sns.TopicSubscription(`${name}-${endpoint}`, { topic: arn, protocol: "email", endpoint }, child);
-    }
+    for (const email of new Set(emails)) subscribe(name, arn, email, this);
     this.registerOutputs();
   }
+}
+
+/** A resource's name is never secret, so a secret address is named by its digest. Either name is the other's alias. */
+function subscribe(name: string, topic: pulumi.Output<string>, email: string, parent: pulumi.Resource): void {
+  const [plain, hidden] = [`${name}-${email}`, `${name}-${digestOf(name, email)}`];
+  const isSecret = isSetAsSecret("alerts");
+  new aws.sns.TopicSubscription(
+    isSecret ? hidden : plain,
+    { topic, protocol: "email", endpoint: isSecret ? pulumi.secret(email) : email },
+    { parent, aliases: [{ name: isSecret ? plain : hidden }] },
+  );
 }

@@ -6,10 +6,11 @@ import { Alerts } from "./alerts";
 import { Artifacts } from "./artifacts";
 import { existingBucket, SecureBucket } from "./base/bucket";
 import type { Lake } from "./base/lake";
+import { grantReaders } from "./base/lake-formation";
 import { keeping, type Site } from "./base/site";
 import { createKey } from "./key";
 import { Network } from "./network";
-import type { PipelineContext } from "./pipeline/context";
+import type { PipelineArgs } from "./pipeline/context";
 
 export interface FoundationNodes {
   /** Absent where the stack brings its own. */
@@ -22,27 +23,29 @@ export interface FoundationNodes {
   network?: Network;
 }
 
-/** What all of a stack's feeds stand on. */
-export type Foundation = Omit<PipelineContext, "name" | "parent" | "deployed"> & { nodes: FoundationNodes };
+/** The resources that all of a stack's feeds share. */
+export type Foundation = Omit<PipelineArgs, "deployed"> & { nodes: FoundationNodes };
 
 export function createFoundation(name: string, stack: Stack, parent: pulumi.Resource): Foundation {
   const child = { parent };
+  const { adopt } = stack;
   const { site, key } = createSite(name, stack, parent);
   const bucket = stack.bucket
-    ? existingBucket(site, stack.bucket as pulumi.Input<string>, site.key)
-    : new SecureBucket(`${name}-lake`, { site, purpose: "lake", holdsData: true }, child);
+    ? { ...existingBucket(site, stack.bucket as pulumi.Input<string>, site.key), previousKeys: site.previousKeys }
+    : new SecureBucket(`${name}-lake`, { site, purpose: "lake", holdsData: true, adopt: adopt.bucket }, child);
   const artifacts = new Artifacts(`${name}-artifacts`, site, child);
   const { topic } = new Alerts(`${name}-alerts`, { site, emails: stack.alerts.emails }, child);
   const network =
     stack.network.mode === "none"
       ? undefined
-      : new Network(`${name}-network`, { site, settings: stack.network }, child);
+      : new Network(`${name}-network`, { site, settings: stack.network, adoptAddress: adopt.address }, child);
   // Deleting a database deletes its tables' entries, which alone say which Iceberg files are current.
   const database = new aws.glue.CatalogDatabase(
     name,
     { name: databaseName(site.prefix), description: "Tables and views", tags: site.tags },
-    { parent, ...keeping(site) },
+    { parent, ...keeping(site), import: adopt.database },
   );
+  grantReaders(name, site, database.name, parent);
   const lake: Lake = { bucket, artifacts: artifacts.bucket, database: database.name, alertTopic: topic.arn };
   const nodes = {
     bucket: bucket instanceof SecureBucket ? bucket.nodes.bucket : undefined,
@@ -67,9 +70,12 @@ function createSite(name: string, stack: Stack, parent: pulumi.Resource): { site
     protect: stack.protect,
     logRetentionDays: stack.logRetentionDays,
     permissionsBoundary: stack.permissionsBoundary,
+    previousKeys: stack.previousKmsKeys,
+    catalogKey: stack.catalogKmsKey,
+    lakeFormation: stack.lakeFormation,
   };
   if (stack.kmsKey === false) return { site };
   if (stack.kmsKey !== true) return { site: { ...site, key: pulumi.output(stack.kmsKey as pulumi.Input<string>) } };
-  const key = createKey(name, site, parent);
+  const key = createKey(name, site, { parent, import: stack.adopt.key });
   return { site: { ...site, key: key.arn, serviceKey: key.arn }, key };
 }

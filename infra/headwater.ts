@@ -4,6 +4,7 @@ import { type FeedSource, loadFeeds } from "../spec/feed/load";
 import { resolveStack } from "../spec/stack/resolve";
 import type { StackInput } from "../spec/stack/schema";
 import { isPlanning } from "./base/planning";
+import { warnOfExposedSecrets } from "./base/secrecy";
 import { siteOfFeed } from "./base/site";
 import { createFoundation, type FoundationNodes } from "./foundation";
 import { Pipeline } from "./pipeline";
@@ -59,6 +60,7 @@ function declare(
     allowExamples: isPlanning(),
   };
   const { stack, feeds: deployedFeeds } = resolveStack(settings, feeds, context);
+  warnOfExposedSecrets(Object.keys(settings));
   const { nodes: shared, ...foundation } = createFoundation(name, stack, parent);
   const { lake } = foundation;
   const quicksight = stack.quicksight.principals.length > 0 ? stack.quicksight : undefined;

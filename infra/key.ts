@@ -4,7 +4,7 @@ import { policyOf } from "./base/policy";
 import { arnOf, keeping, type Site } from "./base/site";
 
 /** A customer key for the stack's buckets, parameters, logs and alerts. */
-export function createKey(name: string, site: Site, parent: pulumi.Resource): aws.kms.Key {
+export function createKey(name: string, site: Site, opts: pulumi.CustomResourceOptions): aws.kms.Key {
   // In a key policy, "*" is the key itself.
   const Resource = ["*"];
   const policy = policyOf([
@@ -36,6 +36,6 @@ export function createKey(name: string, site: Site, parent: pulumi.Resource): aw
       deletionWindowInDays: site.protect ? 30 : 7,
       tags: site.tags,
     },
-    { parent, ...keeping(site) },
+    { ...opts, ...keeping(site) },
   );
 }

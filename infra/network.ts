@@ -3,12 +3,15 @@ import * as awsx from "@pulumi/awsx";
 import * as pulumi from "@pulumi/pulumi";
 import { awsName } from "../spec/stack/names";
 import type { Stack } from "../spec/stack/schema";
+import { useCatalogKey } from "./base/grants";
 import type { Statement } from "./base/policy";
 import { arnOf, keeping, type Site } from "./base/site";
 
 export interface NetworkArgs {
   site: Site;
   settings: Stack["network"];
+  /** The allocation id of an address that a destroyed stack left behind. */
+  adoptAddress?: string;
 }
 
 /** Private subnets for the ingest jobs, so that partners see them come from one address. */
@@ -19,9 +22,10 @@ export class Network extends pulumi.ComponentResource {
   readonly access: Statement[];
   readonly nodes: { vpc?: awsx.ec2.Vpc; securityGroup: aws.ec2.SecurityGroup; connections: aws.glue.Connection[] };
 
-  constructor(name: string, { site, settings }: NetworkArgs, opts?: pulumi.ComponentResourceOptions) {
+  constructor(name: string, args: NetworkArgs, opts?: pulumi.ComponentResourceOptions) {
     super("headwater:index:Network", name, {}, opts);
-    const own = settings.mode === "new" ? createVpc(name, site, settings.cidr, this) : undefined;
+    const { site, settings } = args;
+    const own = settings.mode === "new" ? createVpc(name, args, this) : undefined;
     const ids = own ? { private: own.subnetId } : Object.fromEntries(settings.subnetIds.map((id) => [id, id]));
     const subnets = Object.entries(ids).map(([label, id]) => ({
       label,
@@ -57,17 +61,16 @@ export class Network extends pulumi.ComponentResource {
 /** One zone is enough: a run uses one subnet, and one address means one NAT gateway. */
 function createVpc(
   name: string,
-  site: Site,
-  cidrBlock: string,
+  { site, settings, adoptAddress }: NetworkArgs,
   parent: pulumi.Resource,
 ): { vpc: awsx.ec2.Vpc; address: aws.ec2.Eip; subnetId: pulumi.Output<string> } {
   const tags = { ...site.tags, Name: site.prefix };
   // Partners' firewalls hold this address, so it is kept as data is.
-  const address = new aws.ec2.Eip(name, { domain: "vpc", tags }, { parent, ...keeping(site) });
+  const address = new aws.ec2.Eip(name, { domain: "vpc", tags }, { parent, ...keeping(site), import: adoptAddress });
   const vpc = new awsx.ec2.Vpc(
     name,
     {
-      cidrBlock,
+      cidrBlock: settings.cidr,
       numberOfAvailabilityZones: 1,
       subnetStrategy: "Auto",
       natGateways: { strategy: "Single", elasticIpAllocationIds: [address.allocationId] },
@@ -98,6 +101,7 @@ function createSecurityGroup(
   parent: pulumi.Resource,
 ): aws.ec2.SecurityGroup {
   const allTcp = { protocol: "tcp", fromPort: 0, toPort: 65_535 };
+  const anywhere = ["0.0.0.0/0"];
   const itself = { ...allTcp, self: true, description: "Glue requires this of every connection" };
   return new aws.ec2.SecurityGroup(
     name,
@@ -106,7 +110,11 @@ function createSecurityGroup(
       description: "Headwater ingest jobs",
       vpcId,
       ingress: [itself],
-      egress: [itself, { ...allTcp, cidrBlocks: ["0.0.0.0/0"], description: "SFTP servers and AWS" }],
+      egress: [
+        itself,
+        { ...allTcp, cidrBlocks: anywhere, description: "SFTP servers and AWS" },
+        { protocol: "udp", fromPort: 53, toPort: 53, cidrBlocks: anywhere, description: "DNS servers of the VPC" },
+      ],
       tags: site.tags,
     },
     { parent },
@@ -125,6 +133,7 @@ function accessTo(
   const described = ["NetworkInterfaces", "Subnets", "SecurityGroups", "VpcEndpoints", "RouteTables"];
   return [
     { Action: ["glue:GetConnection"], Resource: ["catalog", ...connections].map((path) => arnOf(site, "glue", path)) },
+    ...useCatalogKey(site, "read"), // A connection is stored in the catalog.
     { Action: described.map((things) => `ec2:Describe${things}`), Resource: ["*"] },
     { Action: ["ec2:DescribeVpcAttribute"], Resource: [anyOwner("vpc", network.vpcId)] },
     {

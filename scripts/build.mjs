@@ -1,5 +1,6 @@
-// Transpiles the TypeScript into dist/, file for file, and writes the feed's JSON Schema. `npm run types` checks types.
-import { writeFileSync } from "node:fs";
+// Transpiles the TypeScript into dist/, file for file, and writes what editors know of feeds and stacks.
+// `npm run types` checks types.
+import { readFileSync, writeFileSync } from "node:fs";
 import { buildSync } from "esbuild";
 
 buildSync({
@@ -14,4 +15,8 @@ buildSync({
 });
 
 const { feedJsonSchema } = await import("../dist/spec/feed/json-schema.js");
+const { stackJsonSchema, stackTypings } = await import("../dist/spec/stack/typings.js");
 writeFileSync("feed.schema.json", feedJsonSchema());
+writeFileSync("dist/spec/stack.schema.json", stackJsonSchema());
+const typings = "spec/stack/input.ts";
+if (readFileSync(typings, "utf8") !== stackTypings()) writeFileSync(typings, stackTypings());

@@ -56,10 +56,15 @@ function projectValue(entry: unknown): unknown {
   return value ?? fallback;
 }
 
+/** An encrypted value cannot be read here, so it becomes one that passes the setting's check. */
+function standInFor(key: string): string {
+  if (key === "hostKey") return "ssh-ed25519 encrypted";
+  if (key === "endpoint") return "https://encrypted.invalid";
+  // Of the lists, only alerts.emails can hold secrets.
+  return /^\d+$/.test(key) ? `encrypted-${key}@encrypted.invalid` : "encrypted";
+}
+
 function asPassed(setting: unknown): string {
-  const json = JSON.stringify(setting, (key, value) => {
-    if (typeof value?.secure !== "string") return value;
-    return key === "hostKey" ? "ssh-ed25519 encrypted" : "encrypted";
-  });
+  const json = JSON.stringify(setting, (key, value) => (typeof value?.secure === "string" ? standInFor(key) : value));
   return json.startsWith('"') ? JSON.parse(json) : json;
 }

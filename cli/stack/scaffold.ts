@@ -28,7 +28,8 @@ views:
 `;
 
 const stackFile = (project: string, own: string): string =>
-  `# \`pulumi up\` stops while an example value is left, and says what to set.
+  `# yaml-language-server: $schema=node_modules/headwater/dist/spec/stack.schema.json
+# \`pulumi up\` stops while an example value is left, and says what to set.
 config:
   aws:region: us-east-1
   ${project}:${own}

@@ -57,7 +57,8 @@ export function uploadJson(
   parent: pulumi.Resource,
 ): pulumi.Output<string> {
   const content = pulumi.jsonStringify(document);
-  const key = content.apply((text) => `${folderOfFeed(feed)}${digestOf(text)}/${file}`);
+  // The key is the object's id, which Pulumi never encrypts. A digest shows nothing of a secret document.
+  const key = pulumi.unsecret(content.apply((text) => `${folderOfFeed(feed)}${digestOf(text)}/${file}`));
   return upload(name, site, bucket, { key, content, contentType: "application/json" }, parent);
 }
 

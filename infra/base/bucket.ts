@@ -10,6 +10,8 @@ export interface BucketRef {
   arn: pulumi.Output<string>;
   /** The customer key that its objects are under. */
   key?: pulumi.Input<string>;
+  /** The keys that older objects may be under. */
+  previousKeys?: string[];
 }
 
 export function existingBucket(site: Site, name: pulumi.Input<string>, key?: pulumi.Input<string>): BucketRef {
@@ -22,6 +24,8 @@ export interface SecureBucketArgs {
   purpose: string;
   /** Whether a protected stack keeps the bucket. Others are emptied and deleted with the stack. */
   holdsData?: boolean;
+  /** The name of the same bucket, where a destroyed stack left it behind. */
+  adopt?: string;
   /** Scratch space. An empty prefix is the whole bucket. */
   expire?: { prefix: string; days: number };
 }
@@ -34,6 +38,7 @@ export class SecureBucket extends pulumi.ComponentResource implements BucketRef 
   readonly name: pulumi.Output<string>;
   readonly arn: pulumi.Output<string>;
   readonly key?: pulumi.Output<string>;
+  readonly previousKeys?: string[];
   readonly nodes: { bucket: aws.s3.Bucket };
 
   constructor(name: string, args: SecureBucketArgs, opts?: pulumi.ComponentResourceOptions) {
@@ -47,12 +52,13 @@ export class SecureBucket extends pulumi.ComponentResource implements BucketRef 
         forceDestroy: !kept.protect,
         tags: site.tags,
       },
-      kept,
+      { ...kept, import: args.adopt },
     );
     const lastSetting = configure(name, bucket, args, { parent: this, retainOnDelete: kept.retainOnDelete });
     this.name = pulumi.all([bucket.bucket, lastSetting.id]).apply(([bucketName]) => bucketName);
     this.arn = bucket.arn;
     this.key = site.key;
+    this.previousKeys = site.previousKeys;
     this.nodes = { bucket };
     this.registerOutputs();
   }

@@ -6,13 +6,25 @@ import { arnOf, type Site } from "./site";
 type Text = pulumi.Input<string>;
 
 /** Use of a customer key, through one service only. */
-export function useKey(site: Site, key: Text | undefined, service: string, access: "read" | "write"): Statement[] {
+export function useKey(site: Site, key: Text | undefined, service: Text, access: "read" | "write"): Statement[] {
   if (!key) return [];
   const Action = access === "read" ? ["kms:Decrypt"] : ["kms:Decrypt", "kms:GenerateDataKey"];
   const region = pulumi.output(key).apply((arn) => arn.split(":")[3]);
   const domain = site.partition.apply((partition) => (partition === "aws-cn" ? "amazonaws.com.cn" : "amazonaws.com"));
   const via = pulumi.interpolate`${service}.${region}.${domain}`;
   return [{ Action, Resource: [key], Condition: { StringEquals: { "kms:ViaService": via } } }];
+}
+
+/** Decrypting what was stored before the stack's key changed. */
+export const usePreviousKeys = (site: Site, keys: string[] | undefined, service: string): Statement[] =>
+  (keys ?? []).flatMap((key) => useKey(site, key, service, "read"));
+
+/** In an encrypted Data Catalog, Glue uses the key in its caller's name. */
+export function useCatalogKey(site: Site, access: "read" | "write"): Statement[] {
+  const statements = useKey(site, site.catalogKey, "glue", access);
+  return access === "read"
+    ? statements
+    : statements.map((each) => ({ ...each, Action: [...each.Action, "kms:Encrypt"] }));
 }
 
 const READ = ["s3:GetObject"];
@@ -24,6 +36,7 @@ function useObjects(site: Site, bucket: BucketRef, patterns: string[], Action: s
     { Action: ["s3:ListBucket"], Resource: [bucket.arn], Condition: { StringLike: { "s3:prefix": patterns } } },
     { Action, Resource: patterns.map((pattern) => pulumi.interpolate`${bucket.arn}/${pattern}`) },
     ...useKey(site, bucket.key, "s3", Action === READ ? "read" : "write"),
+    ...usePreviousKeys(site, bucket.previousKeys, "s3"),
   ];
 }
 
@@ -48,7 +61,11 @@ export function useTables(site: Site, database: Text, tables: string[], actions:
     pulumi.interpolate`database/${database}`,
     ...tables.map((table) => pulumi.interpolate`table/${database}/${table}`),
   ];
-  return [{ Action: ["glue:GetDatabase", ...actions], Resource: paths.map((path) => arnOf(site, "glue", path)) }];
+  const onlyReads = actions.every((action) => /^glue:(Batch)?Get/.test(action));
+  return [
+    { Action: ["glue:GetDatabase", ...actions], Resource: paths.map((path) => arnOf(site, "glue", path)) },
+    ...useCatalogKey(site, onlyReads ? "read" : "write"),
+  ];
 }
 
 /** Writing to a log group that is under a customer key takes the use of that key. */

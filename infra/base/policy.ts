@@ -7,8 +7,8 @@ export interface Statement {
   /** @default "Allow" */
   Effect?: "Allow" | "Deny";
   Principal?: "*" | Record<string, pulumi.Input<string>>;
-  Action: string[];
-  Resource?: pulumi.Input<string>[];
+  Action: pulumi.Input<string>[];
+  Resource?: pulumi.Input<pulumi.Input<string>[]>;
   Condition?: Record<string, Record<string, pulumi.Input<string> | pulumi.Input<string>[]>>;
 }
 

@@ -1,6 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { awsName } from "../../spec/stack/names";
+import { grantTables, type TableAccess } from "./lake-formation";
 import { policyOf, type Statement } from "./policy";
 import type { Site } from "./site";
 
@@ -12,17 +13,19 @@ export interface ServiceRoleArgs {
   service: string;
   trustCondition?: Statement["Condition"];
   statements: Statement[];
+  /** The database that the statements name. Where the stack has `lakeFormation`, it is granted there too. */
+  tables?: TableAccess;
 }
 
 /** A role that one AWS service assumes, with one inline policy. */
 export class ServiceRole extends pulumi.ComponentResource {
-  /** Resolves once the policy is attached: several services try a role out as soon as they are given it. */
+  /** Resolves once the policy and grants are in place: several services try a role out as soon as they are given it. */
   readonly arn: pulumi.Output<string>;
   readonly nodes: { role: aws.iam.Role; policy: aws.iam.RolePolicy };
 
   constructor(name: string, args: ServiceRoleArgs, opts?: pulumi.ComponentResourceOptions) {
     super("headwater:index:ServiceRole", name, {}, opts);
-    const { site, purpose, service, trustCondition, statements } = args;
+    const { site, purpose, service, trustCondition, statements, tables } = args;
     const trust: Statement = { Principal: { Service: service }, Action: ["sts:AssumeRole"], Condition: trustCondition };
     const role = new aws.iam.Role(
       name,
@@ -39,7 +42,8 @@ export class ServiceRole extends pulumi.ComponentResource {
       { name: "headwater", role: role.name, policy: policyOf(statements) },
       { parent: this },
     );
-    this.arn = pulumi.all([role.arn, policy.id]).apply(([arn]) => arn);
+    const grants = tables ? grantTables(name, site, role.arn, tables, this) : [];
+    this.arn = pulumi.all([role.arn, policy.id, ...grants.map(({ id }) => id)]).apply(([arn]) => arn as string);
     this.nodes = { role, policy };
     this.registerOutputs();
   }

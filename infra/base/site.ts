@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 
-/** Where a stack stands, and the settings that all its resources share. */
+/** A stack's account and region, and the settings that all its resources share. */
 export interface Site {
   /** Starts every name in AWS, so that stacks can share an account. */
   prefix: string;
@@ -17,6 +17,12 @@ export interface Site {
   key?: pulumi.Output<string>;
   /** The same key where its policy is ours, and so is known to admit logs, events and alarms. */
   serviceKey?: pulumi.Output<string>;
+  /** The keys that `key` replaced. Older objects and parameters are still under them. */
+  previousKeys?: string[];
+  /** The customer key of the account's Glue Data Catalog. */
+  catalogKey?: string;
+  /** Present where Lake Formation guards the catalog, so that IAM's permission is not enough. */
+  lakeFormation?: { readers: string[] };
 }
 
 /** The site as one feed's resources see it: they carry the feed's name as a tag. */

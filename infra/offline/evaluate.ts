@@ -28,6 +28,8 @@ export interface EvaluateOptions {
   stack?: string;
   /** As Pulumi passes it: full keys, and JSON for all but plain text. */
   config?: Record<string, string>;
+  /** The keys of `config` that hold a value set with --secret. */
+  secretKeys?: string[];
   /** Behave as under `pulumi up`: build the artifacts, refuse example values, and leave secrets unmasked. */
   deploying?: boolean;
 }
@@ -36,7 +38,7 @@ export const MASK = "[secret]";
 
 /** Runs a Pulumi program under mocks, with no credentials and no network. One evaluation at a time. */
 export async function evaluate(program: () => unknown, options: EvaluateOptions = {}): Promise<Evaluation> {
-  const { project = "headwater", stack = "dev", config = {}, deploying = false } = options;
+  const { project = "headwater", stack = "dev", config = {}, secretKeys, deploying = false } = options;
   const region = config["aws:region"] ?? "us-east-1";
   const mocks: pulumi.runtime.Mocks = {
     call: ({ token, inputs }) => answerTo(token, inputs, region),
@@ -47,7 +49,7 @@ export async function evaluate(program: () => unknown, options: EvaluateOptions 
   };
   await pulumi.runtime.setMocks(mocks, project, stack, false);
   const declared = record(pulumi.runtime.getMonitor() as unknown as MockMonitor);
-  pulumi.runtime.setAllConfig({ ...config, [PLANNING_KEY]: String(!deploying) });
+  pulumi.runtime.setAllConfig({ ...config, [PLANNING_KEY]: String(!deploying) }, secretKeys);
 
   const outputs = await pulumi.runtime.serializeProperties("outputs", { ...((await program()) as object) });
   await pulumi.runtime.disconnect();

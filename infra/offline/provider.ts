@@ -41,6 +41,7 @@ export function stateOf(type: string, name: string, inputs: Inputs, region: stri
   const computed: Record<string, Inputs> = {
     "awsx:ec2:Vpc": { vpcId: "vpc-new", privateSubnetIds: ["subnet-new"], routeTables: [{ id: "rtb-new" }] },
     "aws:ec2/eip:Eip": { publicIp: "203.0.113.1", allocationId: "eipalloc-new" },
+    "aws:ssm/parameter:Parameter": { version: 1 },
     "aws:s3/bucket:Bucket": { bucketRegionalDomainName: `${id}.s3.${region}.amazonaws.com` },
   };
   return { name, ...inputs, id, arn: arnFor(kind, { name, ...inputs }, region), ...computed[type] };

@@ -4,6 +4,7 @@ import type { Artifacts } from "../artifacts";
 import type { Lake } from "../base/lake";
 import type { Site } from "../base/site";
 import type { Network } from "../network";
+import type { FeedSecrets } from "./secrets";
 
 /** What the parts of one feed's pipeline are made from. */
 export interface PipelineContext {
@@ -15,6 +16,10 @@ export interface PipelineContext {
   lake: Lake;
   artifacts: Artifacts;
   network?: Network;
+  secrets: FeedSecrets;
 }
+
+/** What a pipeline is given. It makes the rest of its context itself. */
+export type PipelineArgs = Omit<PipelineContext, "name" | "parent" | "secrets">;
 
 export const GLUE = "glue.amazonaws.com";

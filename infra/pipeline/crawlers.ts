@@ -5,6 +5,7 @@ import type { CrawlerName } from "../../spec/jobs/workflow";
 import { prefixOf } from "../../spec/lake/layout";
 import { awsName, databaseName } from "../../spec/stack/names";
 import { probeFolders, readObjects, useTables, writeLogs } from "../base/grants";
+import { grantReaders } from "../base/lake-formation";
 import { ServiceRole } from "../base/role";
 import { type CsvClassifier, exportedCsv, landedCsv } from "./classifiers";
 import { GLUE, type PipelineContext } from "./context";
@@ -19,7 +20,7 @@ interface Targets {
   area: "raw" | "exports";
   /** Each becomes a table that is named after it, or several where its files differ in format or compression. */
   folders: string[];
-  /** Of those folders, with the bucket as 1. */
+  /** How deep those folders lie, where the bucket is 1. */
   depth: number;
   tablePrefix?: string;
   csv?: CsvClassifier;
@@ -59,7 +60,9 @@ export function createCrawler(
     ...useTables(site, database.name, ["*"], CATALOG_ACTIONS),
     ...writeLogs(site, ["/aws-glue/crawlers"]),
   ];
-  const role = new ServiceRole(name, { site, purpose, service: GLUE, statements }, { parent });
+  const tables = { database: database.name, access: "write" } as const;
+  const role = new ServiceRole(name, { site, purpose, service: GLUE, statements, tables }, { parent });
+  grantReaders(name, site, database.name, parent);
   const crawler = new aws.glue.Crawler(
     name,
     {

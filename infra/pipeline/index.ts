@@ -2,10 +2,11 @@ import type * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { type CrawlerName, type Step, stepsOf } from "../../spec/jobs/workflow";
 import type { Stage } from "../../spec/lake/layout";
-import type { PipelineContext } from "./context";
+import type { PipelineArgs } from "./context";
 import { createCrawler } from "./crawlers";
 import { alertOnFailures } from "./failures";
 import { createJob } from "./jobs";
+import { storeSecrets } from "./secrets";
 import { type CreatedStep, createWorkflow } from "./workflow";
 
 export interface PipelineNodes {
@@ -22,9 +23,10 @@ export class Pipeline extends pulumi.ComponentResource {
   readonly lastJob: pulumi.Output<string>;
   readonly nodes: PipelineNodes;
 
-  constructor(name: string, args: Omit<PipelineContext, "name" | "parent">, opts?: pulumi.ComponentResourceOptions) {
+  constructor(name: string, args: PipelineArgs, opts?: pulumi.ComponentResourceOptions) {
     super("headwater:index:Pipeline", name, {}, opts);
-    const context = { ...args, name, parent: this };
+    const named = { ...args, name, parent: this };
+    const context = { ...named, secrets: storeSecrets(named) };
     const nodes: Omit<PipelineNodes, "workflow" | "triggers"> = { jobs: {}, crawlers: {}, roles: {} };
     const steps = stepsOf(args.deployed.feed, args.deployed).map((step): CreatedStep => {
       if (step.kind === "job") {

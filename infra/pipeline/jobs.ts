@@ -1,18 +1,16 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { jobSettings } from "../../spec/jobs/settings";
 import { prefixOf, type Stage } from "../../spec/lake/layout";
 import { awsName } from "../../spec/stack/names";
-import { folderOfFeed, type JobCode, SCRATCH, SHARED, uploadJson } from "../artifacts";
+import { folderOfFeed, type JobCode, SCRATCH, SHARED } from "../artifacts";
 import { ownObjects, probeFolders, publishAlerts, putMetrics, readObjects, writeLogs } from "../base/grants";
 import { createLogGroup } from "../base/logs";
 import type { Statement } from "../base/policy";
 import { ServiceRole } from "../base/role";
 import { arnOf } from "../base/site";
 import { GLUE, type PipelineContext } from "./context";
-import { NEEDS, type StageNeeds } from "./permissions";
-
-const METRIC_NAMESPACE = "Headwater";
+import { METRIC_NAMESPACE, uploadSettings } from "./job-settings";
+import { PERMISSIONS } from "./permissions";
 
 /** What follows from a job's kind, whatever its stage. */
 interface Runtime {
@@ -25,24 +23,24 @@ export function createJob(context: PipelineContext, stage: Stage): { job: aws.gl
   const { site, lake, deployed, artifacts, parent } = context;
   const name = `${context.name}-${stage}`;
   const purpose = [deployed.feed.name, stage];
-  const needs = NEEDS[stage](context);
   const code = artifacts.codeOf(deployed.feed, stage);
   const runtime = stage === "ingest" ? pythonShell(context, code) : spark(context, code, stage);
   const statements = [
-    ...needs.access,
+    ...PERMISSIONS[stage](context),
     ...runtime.access,
     ...readObjects(site, lake.artifacts, [SHARED, folderOfFeed(deployed.feed.name)]),
     ...publishAlerts(site, lake.alertTopic),
     ...putMetrics([METRIC_NAMESPACE, "Glue"]),
   ];
-  const role = new ServiceRole(name, { site, purpose, service: GLUE, statements }, { parent });
+  const tables = stage === "ingest" ? undefined : ({ database: lake.database, access: "write" } as const);
+  const role = new ServiceRole(name, { site, purpose, service: GLUE, statements, tables }, { parent });
   const job = new aws.glue.Job(
     name,
     {
       name: awsName(site.prefix, purpose),
       roleArn: role.arn,
       ...runtime.job,
-      defaultArguments: { ...runtime.arguments, "--settings": uploadSettings(context, stage, needs) },
+      defaultArguments: { ...runtime.arguments, "--settings": uploadSettings(context, stage) },
       // Bookmarks cannot be shared by two runs, and a retry would run outside the workflow's order.
       executionProperty: { maxConcurrentRuns: 1 },
       maxRetries: 0,
@@ -54,24 +52,6 @@ export function createJob(context: PipelineContext, stage: Stage): { job: aws.gl
   return { job, role };
 }
 
-function uploadSettings(context: PipelineContext, stage: Stage, { environment }: StageNeeds): pulumi.Output<string> {
-  const { name, site, lake, deployed, parent } = context;
-  const document = {
-    ...jobSettings(deployed.feed, { lake: "", engine: { name: "local" } }),
-    ...environment,
-    lake: pulumi.interpolate`s3://${lake.bucket.name}`,
-    aws: {
-      region: site.region,
-      database: lake.database,
-      stack: site.stack,
-      alertTopic: lake.alertTopic,
-      metricNamespace: METRIC_NAMESPACE,
-    },
-  };
-  const place = { site, bucket: lake.artifacts, feed: deployed.feed.name, file: `${stage}.json` };
-  return uploadJson(`${name}-${stage}-settings`, place, document, parent);
-}
-
 /** Python Shell cannot install from S3 or import from a zip, so the entry script unpacks `--bundles` itself. */
 function pythonShell({ site, deployed, network }: PipelineContext, { script, code, wheels }: JobCode): Runtime {
   const vpc = deployed.source.kind === "sftp" ? network : undefined;
@@ -79,6 +59,7 @@ function pythonShell({ site, deployed, network }: PipelineContext, { script, cod
     job: {
       command: { name: "pythonshell", pythonVersion: "3.9", scriptLocation: script },
       maxCapacity: deployed.ingestCapacity,
+      jobRunQueuingEnabled: true,
       connections: vpc?.nodes.connections.map(({ name }) => name),
     },
     // Only the analytics set has boto3. Its key takes no dashes.
@@ -107,6 +88,8 @@ function spark(context: PipelineContext, { script, code, wheels }: JobCode, stag
       workerType: deployed.workerType,
       numberOfWorkers: deployed.workers,
       executionClass: deployed.flex ? "FLEX" : "STANDARD",
+      // At an account's quota a run then waits, where it would fail. Glue cannot queue Flex runs.
+      jobRunQueuingEnabled: !deployed.flex,
     },
     arguments: {
       "--job-language": "python",
@@ -118,7 +101,7 @@ function spark(context: PipelineContext, { script, code, wheels }: JobCode, stag
       "--python-modules-installer-option": "--no-index",
       "--TempDir": pulumi.interpolate`s3://${lake.artifacts.name}/${scratch}`,
       "--custom-logGroup-prefix": logs,
-      "--enable-metrics": "true",
+      ...(deployed.sparkMetrics && { "--enable-metrics": "true" }),
       ...(deployed.autoScaling && { "--enable-auto-scaling": "true" }),
     },
     access: [

@@ -1,19 +1,21 @@
-import type { Fault, Path } from "../faults";
+import { type Fault, type Path, stringsAt } from "../faults";
 import type { Feed } from "../feed/schema";
 import { suggest } from "../names";
 import { engineOf, isInS3, settingsOf } from "./deployed-feed";
 import { runsADay } from "./schedule";
 import { REFRESHES_A_DAY, type Stack } from "./schema";
+import { whyUnstorable } from "./secret";
 
 const COMPREHEND_REGIONS = [
   ...["us-east-1", "us-east-2", "us-west-2", "us-gov-west-1", "ca-central-1", "eu-west-1", "eu-west-2"],
   ...["eu-central-1", "ap-south-1", "ap-northeast-1", "ap-northeast-2", "ap-southeast-1", "ap-southeast-2"],
 ];
-const SECRETS = ["privateKey", "password", "passphrase", "key"];
+const SECRETS_IN_FILES = ["privateKey", "pgpKey", "pgpSigner"];
+const SECRETS = [...SECRETS_IN_FILES, "password", "passphrase", "key", "pgpPassphrase", "zipPassword"];
 
 function command(path: Path): string {
   const key = path.map((step) => (typeof step === "number" ? `[${step}]` : `.${String(step)}`)).join("");
-  const value = path.at(-1) === "privateKey" ? "< KEY_FILE" : "VALUE";
+  const value = SECRETS_IN_FILES.includes(String(path.at(-1))) ? "< KEY_FILE" : "VALUE";
   return `pulumi config set ${SECRETS.includes(String(path.at(-1))) ? "--secret " : ""}--path '${key.slice(1)}' ${value}`;
 }
 
@@ -22,11 +24,13 @@ const unset = (path: Path): Fault => ({ path, message: `it is not set. Run: ${co
 /** What the schema cannot see: whether the settings, taken together, can run these feeds. */
 export function stackFaults(stack: Stack, feeds: Feed[], region?: string): Fault[] {
   const names = feeds.map(({ name }) => name);
-  const strangers = Object.keys(stack.overrides).filter((name) => !names.includes(name));
+  const unknown = Object.keys(stack.overrides).filter((name) => !names.includes(name));
   const { principals, readers } = stack.quicksight;
   return [
-    ...strangers.map((name) => ({ path: ["overrides", name], message: `no such feed. ${suggest(name, names)}` })),
+    ...unknown.map((name) => ({ path: ["overrides", name], message: `no such feed. ${suggest(name, names)}` })),
     ...(readers.length > 0 && principals.length === 0 ? [unset(["quicksight", "principals", 0])] : []),
+    ...secretFaults(stack),
+    ...zoneFaults(stack, region),
     ...feeds.flatMap((feed) => [
       ...(isInS3(feed) ? bucketFaults(feed) : serverFaults(stack, feed)),
       ...capacityFaults(stack, feed),
@@ -34,6 +38,21 @@ export function stackFaults(stack: Stack, feeds: Feed[], region?: string): Fault
       ...quotaFaults(stack, feed),
     ]),
   ];
+}
+
+function secretFaults(stack: Stack): Fault[] {
+  const places = ["sftp.*", "decryption.*", "text.azure.key"].flatMap((place) => [place, `overrides.*.${place}`]);
+  return places
+    .flatMap((place) => stringsAt(stack, `${place}.value`))
+    .flatMap(({ path, value }) => {
+      const message = whyUnstorable(value);
+      return message ? [{ path: path.slice(0, -1), message }] : [];
+    });
+}
+
+function zoneFaults({ network: { zone } }: Stack, region?: string): Fault[] {
+  if (!zone || !region || zone.slice(0, -1) === region) return [];
+  return [{ path: ["network", "zone"], message: `${zone} is not in ${region}. Use a zone such as ${region}a.` }];
 }
 
 function bucketFaults({ name, source }: Feed): Fault[] {
@@ -46,9 +65,6 @@ function serverFaults(stack: Stack, feed: Feed): Fault[] {
   const base = stack.overrides[feed.name]?.sftp ? ["overrides", feed.name, "sftp"] : ["sftp"];
   const faults = (["host", "user", "hostKey"] as const).filter((key) => !sftp[key]).map((key) => unset([...base, key]));
   if (!sftp.privateKey && (!sftp.password || sftp.passphrase)) faults.push(unset([...base, "privateKey"]));
-  if (sftp.privateKey && sftp.password) {
-    faults.push({ path: base, message: "it has both a privateKey and a password. Remove one." });
-  }
   return faults;
 }
 

@@ -11,12 +11,16 @@ const DEFAULTS = {
   timeoutMinutes: 120,
   ingestCapacity: 0.0625,
   crawl: true,
+  sparkMetrics: false,
 };
 
 export interface SftpSource extends Pick<Sftp, "host" | "port" | "user" | "hostKey"> {
   kind: "sftp";
+  /** The private key, or else the password. */
   credential: Secret;
   passphrase?: Secret;
+  /** For a server that wants it after the key. */
+  password?: Secret;
 }
 
 export interface S3Source {
@@ -31,6 +35,7 @@ export interface S3Source {
 export type DeployedFeed = typeof DEFAULTS & {
   feed: Feed;
   source: SftpSource | S3Source;
+  decryption?: PerFeed["decryption"];
   engine: Omit<NonNullable<PerFeed["text"]>, "engine"> & { name: EngineName };
 };
 
@@ -38,7 +43,12 @@ export type DeployedFeed = typeof DEFAULTS & {
 export function settingsOf(stack: Stack, feed: Feed): typeof DEFAULTS & PerFeed {
   const own = Object.hasOwn(stack.overrides, feed.name) ? stack.overrides[feed.name] : undefined;
   const merged = { ...DEFAULTS, ...defined(stack), ...defined(own) };
-  return { ...merged, sftp: serverOf(stack.sftp, own?.sftp), text: { ...stack.text, ...defined(own?.text) } };
+  return {
+    ...merged,
+    sftp: serverOf(stack.sftp, own?.sftp),
+    decryption: decryptionOf(stack.decryption, own?.decryption),
+    text: { ...stack.text, ...defined(own?.text) },
+  };
 }
 
 const defined = <T extends object>(settings?: T): T =>
@@ -49,6 +59,11 @@ function serverOf(shared: PerFeed["sftp"] = {}, own: PerFeed["sftp"] = {}): PerF
   if (own.host) return own;
   const { privateKey, passphrase, password, ...server } = shared;
   return { ...server, ...(!own.privateKey && !own.password && { privateKey, passphrase, password }), ...defined(own) };
+}
+
+/** A passphrase belongs to its key, so a feed with a key of its own does not inherit it. */
+function decryptionOf(shared: PerFeed["decryption"] = {}, own: PerFeed["decryption"] = {}): PerFeed["decryption"] {
+  return { ...defined({ ...shared, ...(own.pgpKey && { pgpPassphrase: undefined }) }), ...defined(own) };
 }
 
 export const isInS3 = (feed: Feed): boolean => feed.source.path.startsWith("s3://");
@@ -72,5 +87,6 @@ function sourceOf(feed: Feed, { sftp, sourceKmsKey }: PerFeed): DeployedFeed["so
     return { kind: "s3", bucket, prefix: [...folders, ""].join("/"), kmsKey: sourceKmsKey };
   }
   const { host, port = 22, user, hostKey, privateKey, passphrase, password } = sftp as Sftp;
-  return { kind: "sftp", host, port, user, hostKey, credential: privateKey ?? password, passphrase };
+  const login = privateKey ? { credential: privateKey, passphrase, password } : { credential: password };
+  return { kind: "sftp", host, port, user, hostKey, ...login };
 }

@@ -36,6 +36,11 @@ const REQUESTS: Record<string, Request> = {
     "CreateKeyRequest",
     { enableKeyRotation: null, deletionWindowInDays: null, Key: "TagKey", Value: "TagValue" },
   ],
+  "lakeformation/permissions": [
+    "lakeformation",
+    "GrantPermissionsRequest",
+    { principal: null, database: null, table: null },
+  ],
   "lambda/function": ["lambda", "CreateFunctionRequest", { name: "FunctionName", code: null }],
   "lambda/functionRecursionConfig": ["lambda", "PutFunctionRecursionConfigRequest"],
   "lambda/permission": ["lambda", "AddPermissionRequest", { function: "FunctionName" }],
@@ -74,6 +79,7 @@ const LONGEST = "a_feed_with_the_longest_of_names";
 const everything = {
   schedule: "cron(0 2 * * ? *)",
   kmsKey: true,
+  lakeFormation: true,
   network: { mode: "new" as const },
   alerts: { emails: ["ops@acme.test"] },
   quicksight: { principals: [PRINCIPAL] },

@@ -1,0 +1,59 @@
+/** The document that tells a job its feed and its surroundings. spec/jobs/settings.ts describes it. */
+import * as pulumi from "@pulumi/pulumi";
+import { jobSettings } from "../../spec/jobs/settings";
+import type { Stage } from "../../spec/lake/layout";
+import { uploadJson } from "../artifacts";
+import { secretIfSetSo } from "../base/secrecy";
+import type { PipelineContext } from "./context";
+
+export const METRIC_NAMESPACE = "Headwater";
+
+/** Uploads a job's settings, and gives their address. */
+export function uploadSettings(context: PipelineContext, stage: Stage): pulumi.Output<string> {
+  const { name, site, lake, deployed, parent } = context;
+  const document = {
+    ...jobSettings(deployed.feed, { lake: "", engine: { name: deployed.engine.name } }),
+    ...FOR_STAGE[stage](context),
+    lake: pulumi.interpolate`s3://${lake.bucket.name}`,
+    aws: {
+      region: site.region,
+      database: lake.database,
+      stack: site.stack,
+      alertTopic: lake.alertTopic,
+      metricNamespace: METRIC_NAMESPACE,
+    },
+  };
+  const place = { site, bucket: lake.artifacts, feed: deployed.feed.name, file: `${stage}.json` };
+  return uploadJson(`${name}-${stage}-settings`, place, document, parent);
+}
+
+const FOR_STAGE: Record<Stage, (context: PipelineContext) => object> = {
+  // Ingest asks whether curate has work, which depends on `decryption`. Its role cannot read those secrets.
+  ingest: (context) => ({ origin: originOf(context), decryption: decryptionOf(context) }),
+  curate: (context) => ({ decryption: decryptionOf(context) }),
+  enrich: (context) => ({ engine: engineOf(context) }),
+};
+
+function originOf({ deployed: { source, feed }, secrets }: PipelineContext): object {
+  if (source.kind === "s3") return { kind: "s3", url: `s3://${source.bucket}/${source.prefix}` };
+  const { kind, host, port, user, hostKey } = source;
+  const { credential, passphrase, password } = secrets.sftp;
+  const login = { credential: credential?.ref, passphrase: passphrase?.ref, password: password?.ref };
+  const origin = { kind, host, port, user, path: feed.source.path, knownHosts: hostKey, ...login };
+  return secretIfSetSo(["sftp", "overrides"], origin);
+}
+
+function decryptionOf({ secrets }: PipelineContext): object | undefined {
+  const stored = Object.entries(secrets.decryption).filter(([, secret]) => secret);
+  if (stored.length === 0) return undefined;
+  // A corrected secret keeps its name. Its new version is what has held files tried again.
+  const fingerprint = pulumi.all(stored.map(([, { version }]) => version ?? 0)).apply((versions) => versions.join("."));
+  return { ...Object.fromEntries(stored.map(([name, { ref }]) => [name, ref])), fingerprint };
+}
+
+function engineOf({ deployed, secrets }: PipelineContext): object {
+  const { azure, ...engine } = deployed.engine;
+  if (!azure) return engine;
+  const endpoint = secretIfSetSo(["text", "overrides"], azure.endpoint);
+  return { ...engine, azure: { endpoint, key: secrets.azureKey?.ref } };
+}
