@@ -11,7 +11,7 @@ import pytest
 
 from bench.settings import ROOT, settings_for
 
-__all__ = ["ROOT", "real_data", "settings_for", "demo_server"]
+__all__ = ["ROOT", "demo_server", "real_data", "settings_for"]
 
 
 def real_data(name):

@@ -1,13 +1,20 @@
-"""The main job on real data: from OpenSSH to an answered question."""
+"""The main job on real data: from OpenSSH to an answered question.
+
+The quick tier goes the same way on synthetic data, in test/cli/end-to-end.test.ts.
+"""
 
 import csv
 import json
 import subprocess
 from collections import Counter
 
+import pytest
+
 from bench.ingest.sshd import HOST, sshd
 from headwater.curate import job as curate
 from support import ROOT, real_data, settings_for
+
+pytestmark = pytest.mark.slow
 
 
 def headwater(*args):

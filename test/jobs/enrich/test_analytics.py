@@ -45,6 +45,7 @@ def analysed(capsys):
     return events(capsys, "totals")[-1]["counts"]["texts_analysed"]
 
 
+@pytest.mark.slow
 def test_the_tables_follow_deliveries_corrections_and_settings(spark, tmp_path, capsys):
     lake = ScratchLake(spark, tmp_path, {"shop": "string"}, TERMS).add(ROWS).enrich()
     assert lake.rows("text", "id", "language", "sentiment", "lemmas", "engine", "note") == [
@@ -93,6 +94,7 @@ def test_the_tables_follow_deliveries_corrections_and_settings(spark, tmp_path, 
     )
 
 
+@pytest.mark.slow
 def test_a_feed_without_a_key_goes_by_file_and_row_and_may_gain_one(spark, tmp_path):
     rows = [{**row, "hw_file": "a.csv", "hw_row": row["id"] + 1} for row in texts("great red hat", "great red hat")]
     keyless = ScratchLake(spark, tmp_path, {}, {}, key=[]).add(rows).enrich()
@@ -104,12 +106,14 @@ def test_a_feed_without_a_key_goes_by_file_and_row_and_may_gain_one(spark, tmp_p
     assert keyed.rows("phrases", "id", "phrase") == [(0, "great red hat"), (1, "great red hat")]
 
 
+@pytest.mark.slow
 def test_a_dropped_table_is_made_again(spark, tmp_path):
     lake = ScratchLake(spark, tmp_path, {}, {}).add(texts("great red hat")).enrich()
     spark.sql(f"DROP TABLE {lake.table('phrases').name}")
     assert lake.add([]).enrich().rows("phrases", "id", "phrase") == [(0, "great red hat")]
 
 
+@pytest.mark.slow
 def test_an_empty_feed_gets_empty_tables_for_its_views(spark, tmp_path):
     text = {**TERMS, "classify": {"label": "shop"}}
     lake = ScratchLake(spark, tmp_path, {"shop": "string"}, text, exports={"all": {}})

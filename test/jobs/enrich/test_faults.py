@@ -1,8 +1,12 @@
 """A run that dies between any two of its writes is made good by the next."""
 
+import pytest
+
 from enrich.lakes import ScratchLake
 from faults import crashes_during
 from headwater.lake.table import Table
+
+pytestmark = pytest.mark.slow
 
 
 def outcome(lake, roles):

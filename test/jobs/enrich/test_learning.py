@@ -30,6 +30,7 @@ def review(number, aisle, stars):
 REVIEWS = [review(n, list(GOODS)[n % 3], [5, 5, 5, 1][n % 4]) for n in range(600)]
 
 
+@pytest.mark.slow
 def test_models_learn_from_the_feed_and_last_until_it_has_changed_enough(spark, tmp_path, capsys):
     odd = [
         {**review(600, "garden", 5), "aisle": None, "stars": None},
@@ -78,6 +79,7 @@ def test_models_learn_from_the_feed_and_last_until_it_has_changed_enough(spark, 
     assert len(lake.by_id("predictions")) == 929
 
 
+@pytest.mark.slow
 def test_too_little_data_is_a_note(spark, tmp_path):
     lake = ScratchLake(spark, tmp_path, COLUMNS, LEARNING).add(REVIEWS[:2]).enrich()
     by_lexicon = ("NEGATIVE", "Too few ratings to learn from, so the lexicon was used.")
@@ -86,6 +88,7 @@ def test_too_little_data_is_a_note(spark, tmp_path):
     assert lake.rows("predictions", "predicted", "disagrees", "note") == [unpredicted] * 2
 
 
+@pytest.mark.slow
 def test_no_row_is_judged_by_weights_that_saw_it(spark, tmp_path):
     """Labels are random and every text has words of its own, so a model that saw a row would know its label."""
     random = Random(0)

@@ -1,7 +1,11 @@
 """The quality that docs/text.md claims, on real data."""
 
+import pytest
+
 from bench.text import quality
 from support import real_data
+
+pytestmark = pytest.mark.slow
 
 
 def test_every_complaint_gets_a_sentiment_and_equifaxs_terms_are_its_subject(spark, tmp_path):

@@ -165,6 +165,7 @@ def test_the_lexicon_gives_vaders_own_scores(text):
     assert lexicon().polarity_scores(text) == VADER.polarity_scores(text)
 
 
+@pytest.mark.slow
 def test_it_does_so_on_real_tweets():
     with real_data("Tweets.csv").open(newline="", encoding="utf-8") as stream:
         tweets = [row["text"] for row in csv.DictReader(stream)]
