@@ -39,13 +39,25 @@ export async function deploymentOf(build: Build, { stack, config, feeds }: Stack
 }
 
 function collectAliases(build: Build, renamed: Record<string, string>): void {
-  // For an engine that takes no alias specs, the SDK works out each former URN, with those inherited from parents.
+  // For an engine that takes no alias specs, the SDK turns each alias into a URN.
   build.dependency("@pulumi/pulumi/runtime/state").getStore().supportsAliasSpecs = false;
   const monitor = build.dependency("@pulumi/pulumi").runtime.getMonitor();
   const register = monitor.registerResource.bind(monitor);
   monitor.registerResource = (request, reply) =>
     register(request, (error, response) => {
-      for (const alias of request.getAliasurnsList()) renamed[alias] = response?.getUrn();
+      const [urn, parent] = [response?.getUrn(), request.getParent()];
+      const parentAliases = Object.keys(renamed).filter((alias) => renamed[alias] === parent);
+      const inherited = parentAliases.map((alias) => inheritedAlias(urn, parent, alias));
+      for (const alias of [...request.getAliasurnsList(), ...inherited]) renamed[alias] = urn;
       reply(error, response);
     });
+}
+
+/** The engine passes an alias on to all descendants. Where a child's name starts with its parent's, that part changes. */
+function inheritedAlias(child: string, parent: string, parentAlias: string): string {
+  const [stack, project, types, name] = child.split("::");
+  const [, , parentTypes, parentName] = parent.split("::");
+  const [, , formerTypes, formerName] = parentAlias.split("::");
+  const childName = name.startsWith(parentName) ? formerName + name.slice(parentName.length) : name;
+  return [stack, project, formerTypes + types.slice(parentTypes.length), childName].join("::");
 }
