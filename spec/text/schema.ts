@@ -50,7 +50,10 @@ export const text = z.strictObject({
     .describe("What scores sentiment and finds key phrases. Changing it scores every text again."),
   stopWords: z.array(z.string()).default([]).describe("Words to drop beside the language's own."),
   terms: terms.optional().describe("Find the distinctive terms of each group."),
-  classify: z.strictObject({ label: z.string() }).optional().describe("Learn this column from the text."),
+  classify: z
+    .strictObject({ label: z.string().describe("The column whose values the model learns to predict.") })
+    .optional()
+    .describe("Learn this column from the text."),
   rating: rating.optional().describe("The local engine learns sentiment from this column."),
 });
 
