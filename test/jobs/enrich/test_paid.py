@@ -6,8 +6,9 @@ from enrich.lakes import ScratchLake, events, texts
 from headwater.enrich.job import is_current
 from headwater.errors import VisibleError
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
+
 def test_each_distinct_text_is_paid_for_once(spark, tmp_path, comprehend):
     comprehend.throttles = lambda number: number in (3, 50)
     rows = texts(*(f"{['good', 'bad'][n % 2]} parcel {n % 1000}" for n in range(1600)))
@@ -57,7 +58,6 @@ def test_what_cannot_be_scored_says_why_and_only_passing_errors_are_tried_again(
     assert lake.rows("text", "id", "sentiment", "note") == [(0, "NEGATIVE", None), *settled]
 
 
-@pytest.mark.slow
 def test_work_beyond_the_cap_waits_with_an_alert_and_a_refusal_fails_the_run(spark, tmp_path, azure, capsys):
     rows = texts(*(f"good parcel {n}" for n in range(25)))
     lake = ScratchLake(spark, tmp_path, {}, {}, {**azure.engine, "maxDollarsPerRun": 0.03}).add(rows).enrich()
@@ -80,7 +80,6 @@ def test_work_beyond_the_cap_waits_with_an_alert_and_a_refusal_fails_the_run(spa
     assert events(capsys, "alert") == []
 
 
-@pytest.mark.slow
 def test_a_result_stays_until_the_new_engine_has_answered_unless_its_text_changed(spark, tmp_path, azure):
     def lake_with(engine, **text):
         return ScratchLake(spark, tmp_path, {}, {"terms": {"by": "id", "minSupport": 1}, **text}, engine)
