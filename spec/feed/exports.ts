@@ -2,15 +2,27 @@ import { z } from "zod";
 import { partition } from "./partitions";
 
 export const fileExport = z.strictObject({
-  format: z.enum(["parquet", "csv"]).default("parquet"),
-  partitionBy: z.array(partition).default([]).describe("Folders, outermost first. Changing them rewrites the export."),
+  format: z.enum(["parquet", "csv"]).default("parquet").describe("The files' format. By default parquet."),
+  partitionBy: z
+    .array(partition)
+    .default([])
+    .describe("Folders, outermost first. By default there are none. Changing them rewrites the export."),
   columns: z
     .array(z.string())
     .min(1)
     .optional()
     .describe("What the files hold. By default the declared columns, the language, the sentiment and its scores."),
-  filter: z.string().min(1).optional().describe("A Spark SQL condition that rows must meet."),
-  sample: z.number().gt(0).max(1).optional().describe("The share of each folder's rows to keep, the same each time."),
+  filter: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("A Spark SQL condition that rows must meet. By default every row is exported."),
+  sample: z
+    .number()
+    .gt(0)
+    .max(1)
+    .optional()
+    .describe("The share of each folder's rows to keep, the same each time. By default all of them."),
 });
 
 export type Export = z.output<typeof fileExport> & { name: string };
