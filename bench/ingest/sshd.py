@@ -47,12 +47,15 @@ def listening(serve: Callable[[socket.socket], object]) -> Iterator[int]:
 
 
 @contextmanager
-def sshd(folder: Path) -> Iterator[Server]:
+def sshd(folder: Path, *settings: str) -> Iterator[Server]:
+    """`settings` are lines of sshd_config, and win over the usual ones."""
     host, client, config = folder / "host_key", folder / "client_key", folder / "sshd_config"
     for key in (host, client):
         subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key], check=True)
     rules = [f"HostKey {host}", f"AuthorizedKeysFile {client}.pub", "StrictModes no", "UsePAM no"]
-    config.write_text("\n".join([*rules, "PasswordAuthentication no", "Subsystem sftp internal-sftp"]))
+    rules += ["PasswordAuthentication no", "Subsystem sftp internal-sftp"]
+    replaced = {line.split()[0] for line in settings}
+    config.write_text("\n".join([*settings, *(rule for rule in rules if rule.split()[0] not in replaced)]))
     if os.getuid() == 0:
         Path("/run/sshd").mkdir(exist_ok=True)
 

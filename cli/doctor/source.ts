@@ -8,6 +8,9 @@ import type { Finding } from "./machine";
 /** jobs/headwater/local/probe.py writes it. */
 interface Probe {
   hostKey?: string;
+  software?: string;
+  cipher?: string;
+  habits?: string[];
   error?: string;
   ready?: { path: string; size: number }[];
   unmarked?: string[];
@@ -23,20 +26,29 @@ function listing(subject: string, isFine: boolean, what: string, items: string[]
   return items.length > 0 ? [{ subject, isFine, text: lines.join("\n") }] : [];
 }
 
+function serverFindings({ hostKey, software = "", cipher, habits }: Probe): Finding[] {
+  if (!hostKey) return [];
+  const unusual = habits?.length === 0 ? ["Its listing shows nothing unusual."] : (habits ?? []);
+  const untested = "No file was opened, so whether it hands files over only once, or limits open files, is not known.";
+  const lines = [`${software}, with the cipher ${cipher}`, ...unusual, untested];
+  return [
+    { subject: "Connection", isFine: true, text: "logged in" },
+    { subject: "Host key", isFine: true, text: `known; the line to pin is\n${hostKey}` },
+    { subject: "Server", isFine: true, text: lines.map(printable).join("\n") },
+  ];
+}
+
 export async function checkSource(feed: Feed, from: string, login: Login): Promise<Finding[]> {
   const { origin, source } = sourceAt(from, feed.source, login);
   const settings = jobSettings({ ...feed, source }, { lake: "", origin, engine: { name: "local" } });
   const probe = await answerOf<Probe>("local.probe", settings);
   const { hostKey, error, ready = [], unmarked = [], ignored = [], unreadable = {} } = probe;
-  const server = hostKey && [
-    { subject: "Connection", isFine: true, text: "logged in" },
-    { subject: "Host key", isFine: true, text: `known; the line to pin is\n${hostKey}` },
-  ];
-  if (error) return [...(server || []), { subject: hostKey ? "Files" : "Connection", isFine: false, text: error }];
+  const server = serverFindings(probe);
+  if (error) return [...server, { subject: hostKey ? "Files" : "Connection", isFine: false, text: error }];
   const files = ready.map(({ path, size }) => `${path} (${size.toLocaleString("en")} bytes)`);
   const refused = Object.entries(unreadable).map(([path, reason]) => `${path}: ${reason}`);
   return [
-    ...(server || []),
+    ...server,
     ...(files.length > 0 ? [] : [{ subject: "Files", isFine: true, text: "none would be picked up" }]),
     ...listing("Files", true, "would be picked up", files),
     ...listing("Waiting", true, `without the marker ${source.doneMarker}`, unmarked),

@@ -58,6 +58,7 @@ function sftpOrigin(address: string, feedPath: string, { identity, knownHosts }:
     knownHosts: hostsFile ? readFileSync(hostsFile, "utf8") : "",
     credential: identity ? { store: "file", name: existing(identity, "--identity") } : variable(PASSWORD),
     passphrase: variable(PASSPHRASE),
+    password: identity ? variable(PASSWORD) : undefined,
   };
 }
 

@@ -17,15 +17,31 @@ export const globs = z.array(z.string().min(1));
 
 export const source = z.strictObject({
   path: z.string().min(1).describe("The folder on the stack's SFTP server, or s3://bucket/prefix."),
-  include: globs.min(1).default(["*"]).describe("File names to take, in any case and at any depth."),
-  exclude: globs.default([]).describe("File names or paths to leave, such as archive/*."),
+  include: globs.min(1).default(["*"]).describe("File names to take, in any case and at any depth. By default all."),
+  exclude: globs.default([]).describe("File names or paths to leave, such as archive/*. By default none."),
   doneMarker: z
     .string()
     .regex(/^[^/]+$/, "Use a file name, such as {name}.done, {stem}.ok or _SUCCESS.")
     .optional()
-    .describe("Take a file only once this marker stands beside it: {name}.done, {stem}.ok or _SUCCESS."),
-  settleSeconds: z.number().min(0).max(3600).default(30).describe("How long a new file must keep its size and time."),
-  timeoutSeconds: z.number().positive().default(60).describe("How long the server may stay silent."),
-  recheck: z.boolean().default(false).describe("Read every file on every run, to catch edits that keep size and time."),
-  expectEvery: seconds.optional().describe('Alert when no file came for this long, such as "26 hours".'),
+    .describe(
+      "Take a file only once this marker stands beside it: {name}.done, {stem}.ok or _SUCCESS. By default none.",
+    ),
+  settleSeconds: z
+    .number()
+    .min(0)
+    .max(3600)
+    .default(30)
+    .describe("How long a new file must keep its size and time. By default 30."),
+  timeoutSeconds: z.number().positive().default(60).describe("How long the server may stay silent. By default 60."),
+  recheck: z
+    .boolean()
+    .default(false)
+    .describe("Read every file on every run, to catch edits that keep size and time. By default false."),
+  expectEvery: seconds
+    .optional()
+    .describe('Alert when no file came for this long, such as "26 hours". By default never.'),
+  legacyAlgorithms: z
+    .boolean()
+    .optional()
+    .describe("Also offer old, weak ciphers and key exchanges, for a server that has no others. By default false."),
 });

@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from headwater.errors import VisibleError
-from headwater.ingest.source import Listing, RemoteFile, Session, Sink, Unreadable, Unsettled, shown
+from headwater.ingest.source import VANISHED, Listing, Missing, RemoteFile, Session, Sink, Unreadable, Unsettled, shown
 
 _BLOCK_BYTES = 1 << 20
 
@@ -32,7 +32,9 @@ class FolderSource:
         try:
             entries = [entry for entry in os.scandir(folder) if not entry.name.startswith(b".")]
         except OSError as error:
-            listing.unreadable[prefix or "."] = str(error.strerror)
+            listing.unreadable[prefix or "."] = (
+                VANISHED if isinstance(error, FileNotFoundError) else str(error.strerror)
+            )
             return
         for entry in entries:
             path = prefix + shown(entry.name)
@@ -42,20 +44,28 @@ class FolderSource:
                 elif entry.is_file() or entry.is_symlink():
                     listing.files.append(_describe(path, entry.path, entry.stat()))
             except OSError as error:
-                listing.unreadable[path] = str(error.strerror)
+                if entry.is_symlink():
+                    listing.unreadable[path] = f"{error.strerror} (it is a link that cannot be followed)"
+                else:
+                    listing.unreadable[path] = VANISHED if isinstance(error, FileNotFoundError) else str(error.strerror)
 
     async def copy(self, file: RemoteFile, sink: Sink) -> None:
         try:
             descriptor = os.open(file.address, os.O_RDONLY)
         except FileNotFoundError as error:
-            raise Unsettled from error
+            raise Missing(error.strerror) from error
         except OSError as error:
             raise Unreadable(error.strerror) from error
         with open(descriptor, "rb") as stream:
-            while stream.tell() < file.size and (block := stream.read(_BLOCK_BYTES)):
-                await sink(block)
-            if _describe(file.path, file.address, os.fstat(descriptor)) != file:
-                raise Unsettled
+            # Some mounted file systems give every size as 0.
+            while (not file.size or stream.tell() < file.size) and (block := stream.read(_BLOCK_BYTES)):
+                await sink.write(block)
+            status = os.fstat(descriptor)
+        now = _describe(file.path, file.address, status)
+        was_removed = status.st_nlink == 0  # That alone changes the stamp, and these bytes are then the only copy.
+        if (now._replace(stamp=file.stamp) if was_removed else now) != file:
+            raise Unsettled
+        await sink.commit()
 
 
 def _describe(path: str, address: bytes, status: os.stat_result) -> RemoteFile:

@@ -17,4 +17,4 @@ def source_of(settings: Settings, *, has_delivered: bool) -> Source:
         return S3Source(origin.url, has_delivered=has_delivered)
     from headwater.ingest.sftp_source import SftpSource  # Its libraries take a while to load.
 
-    return SftpSource(origin, settings.feed.source.timeout_seconds)
+    return SftpSource(origin, settings.feed.source)

@@ -52,5 +52,6 @@ class S3Source:
             except Exception as error:
                 raise Interrupted(str(error)) from error
             if not block:
-                return
-            await sink(block)
+                break
+            await sink.write(block)
+        await sink.commit()

@@ -1,9 +1,10 @@
 """What ingest needs of a place that partners deliver to."""
 
-from collections.abc import Awaitable, Callable
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Optional, Protocol
+
+VANISHED = "It vanished while the source was being listed, and the next run looks again"
 
 
 class RemoteFile(NamedTuple):
@@ -25,22 +26,42 @@ class RemoteFile(NamedTuple):
 class Listing:
     files: list[RemoteFile] = field(default_factory=list)
     unreadable: dict[str, str] = field(default_factory=dict)
-    """Paths that could not be looked at, and why."""
+    """Paths that could not be looked at, and why. Files at or below them may well exist.
+
+    A folder ends with a slash, and the source folder itself is ".". A link has no slash, wherever it leads.
+    """
 
 
 class Interrupted(Exception):
     """The connection broke or stalled. Another may do better."""
 
 
+class Declined(Interrupted):
+    """The server answered one request with a failure that may pass, as when too many files are open."""
+
+
 class Unreadable(Exception):
-    """The source refuses this one file."""
+    """The source refuses this one file or folder."""
+
+
+class Missing(Unreadable):
+    """The source has no such file or folder."""
 
 
 class Unsettled(Exception):
-    """The file is no longer as it was listed: it is still being written, or it is gone."""
+    """The file is still being written. The source keeps it, so a later run can fetch it."""
 
 
-Sink = Callable[[bytes], Awaitable[None]]
+class Sink(Protocol):
+    """Where a file's bytes go. They are thrown away unless `commit` is called."""
+
+    async def write(self, block: bytes) -> None: ...
+
+    async def is_new(self) -> bool:
+        """Whether the lake lacks these bytes. To be asked only after the last of them."""
+
+    async def commit(self, note: Optional[str] = None) -> None:
+        """Keeps the bytes, if they are new. `note` tells of any doubt that they are the whole file."""
 
 
 class Session(Protocol):
@@ -48,7 +69,7 @@ class Session(Protocol):
         """Every file at any depth, outside hidden folders."""
 
     async def copy(self, file: RemoteFile, sink: Sink) -> None:
-        """Passes on the file's bytes in order, then makes sure that it has not changed."""
+        """Writes the file's bytes in order and commits them, or raises one of the exceptions above."""
 
 
 class Source(Protocol):

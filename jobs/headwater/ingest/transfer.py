@@ -1,22 +1,32 @@
 """Lists a source and lands its files, through broken connections."""
 
 import asyncio
-import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Optional
 
 from headwater.errors import VisibleError
-from headwater.ingest.source import Interrupted, Listing, RemoteFile, Session, Source, Unreadable, Unsettled
+from headwater.ingest.landing import BLOCK_BYTES, LandingCopy
+from headwater.ingest.source import (
+    Declined,
+    Interrupted,
+    Listing,
+    Missing,
+    RemoteFile,
+    Session,
+    Source,
+    Unreadable,
+    Unsettled,
+)
 from headwater.manifests import LandedFile
-from headwater.storage import Storage, Upload
+from headwater.storage import Storage
 
 PAUSE_SECONDS = 2.0
 # Whether each try in a row that achieves nothing pipelines its requests. Some servers cannot take that.
 _TRIES = (True, True, False, False)
-_FILES_AT_ONCE = 32
+# A server that limits open files may refuse one with any error. So refused files are asked for again with fewer
+# beside them, and a refusal is believed only of a file that was asked for alone.
+_FILES_AT_ONCE = (40, 4, 1)
 _LARGE_FILES_AT_ONCE = 4
-_BLOCK_BYTES = 1 << 20
 
 
 async def list_files(source: Source) -> Listing:
@@ -43,100 +53,76 @@ class Transfer:
     landed: list[LandedFile] = field(default_factory=list)
     unsettled: list[str] = field(default_factory=list)
     failed: dict[str, str] = field(default_factory=dict)
+    _setbacks: dict[RemoteFile, str] = field(default_factory=dict, init=False)
+    """Why the last attempt failed, for the files of this fetch that have had such an attempt."""
 
     async def fetch(self, source: Source, keys: Mapping[RemoteFile, str]) -> None:
         """Lands each file at its key. Connects again for as long as that gets any further."""
-        bytes(16 * _BLOCK_BYTES)  # Once glibc has freed this much, it reuses its memory instead of mapping each block.
+        bytes(16 * BLOCK_BYTES)  # Once glibc has freed this much, it reuses its memory instead of mapping each block.
+        self._setbacks.clear()
         pending, failures = dict(keys), 0
         reasons: dict[RemoteFile, str] = {}
         while pending and failures < len(_TRIES):
             await asyncio.sleep(PAUSE_SECONDS * failures)
             try:
                 async with source.connect(pipelined=_TRIES[failures]) as session:
-                    reasons = await self._fetch_all(session, pending, _TRIES[failures])
+                    reasons = await self._fetch_backing_off(session, pending, _TRIES[failures])
             except (Interrupted, VisibleError) as error:
                 reasons = dict.fromkeys(pending, str(error))
             failures = failures + 1 if len(reasons) == len(pending) else 0
             pending = {file: pending[file] for file in reasons}
         self.failed.update({file.path: reason for file, reason in reasons.items()})
 
-    async def _fetch_all(
+    async def _fetch_backing_off(
         self, session: Session, keys: Mapping[RemoteFile, str], pipelined: bool
     ) -> dict[RemoteFile, str]:
-        """Gives the files that were interrupted, and why."""
+        """Returns the files that are worth a new connection, and what went wrong with each."""
         interrupted = {}
+        for at_once in _FILES_AT_ONCE if pipelined else (1,):
+            were_alone = min(at_once, len(keys)) == 1
+            refused = {}
+            for file, error in (await self._fetch_all(session, keys, at_once)).items():
+                if not isinstance(error, Missing):
+                    self._setbacks[file] = str(error)
+                if isinstance(error, (Declined, Unreadable)) and not were_alone:
+                    refused[file] = keys[file]
+                elif isinstance(error, Interrupted):
+                    interrupted[file] = str(error)
+                else:
+                    self._give_up(file, error)
+            keys = refused
+        return interrupted
+
+    def _give_up(self, file: RemoteFile, error: Exception) -> None:
+        if not isinstance(error, Missing):
+            self.failed[file.path] = str(error)
+        elif file in self._setbacks:  # A mailbox may count a broken download as the one that it allows.
+            self.failed[file.path] = (
+                f"Its download failed ({self._setbacks[file]}), and the server no longer has it. "
+                "Ask the partner to send it again"
+            )
+        else:
+            self.unsettled.append(file.path)
+
+    async def _fetch_all(
+        self, session: Session, keys: Mapping[RemoteFile, str], at_once: int
+    ) -> dict[RemoteFile, Exception]:
+        """Returns the files that were refused or interrupted."""
+        errors: dict[RemoteFile, Exception] = {}
         queue = iter(keys.items())
         large_turns = asyncio.Semaphore(_LARGE_FILES_AT_ONCE)
 
         async def work() -> None:
             for file, key in queue:
                 try:
-                    async with large_turns if file.size > _BLOCK_BYTES else asyncio.Semaphore():
-                        await self._fetch_one(session, file, key)
-                except Interrupted as error:
-                    interrupted[file] = str(error)
-                except Unreadable as error:
-                    self.failed[file.path] = str(error)
+                    async with LandingCopy(self.storage, file, key, self.is_known, large_turns) as copy:
+                        await session.copy(file, copy)
+                    if copy.landed:
+                        self.landed.append(copy.landed)
                 except Unsettled:
                     self.unsettled.append(file.path)
+                except (Interrupted, Unreadable) as error:
+                    errors[file] = type(error)(*error.args)  # Its traceback would keep the file's blocks in memory.
 
-        await asyncio.gather(*(work() for _ in range(_FILES_AT_ONCE if pipelined else 1)))
-        return interrupted
-
-    async def _fetch_one(self, session: Session, file: RemoteFile, key: str) -> None:
-        copy = _Copy(self.storage, key)
-        try:
-            await session.copy(file, copy.write)
-            sha256 = await copy.sha256()
-            if not self.is_known(file, sha256):
-                await copy.commit()
-                self.landed.append(LandedFile(file.path, key, file.size, file.mtime, sha256))
-        finally:
-            await copy.discard()
-
-
-class _Copy:
-    """Hashes and stores a file's bytes on another thread, while this one fetches the next block."""
-
-    def __init__(self, storage: Storage, key: str) -> None:
-        self._storage = storage
-        self._key = key
-        self._digest = hashlib.sha256()
-        self._blocks: list[bytes] = []
-        self._upload: Optional[Upload] = None
-        self._storing: Optional[asyncio.Future[Upload]] = None
-
-    async def write(self, block: bytes) -> None:
-        self._blocks.append(block)
-        if sum(map(len, self._blocks)) >= _BLOCK_BYTES:
-            await self._catch_up()
-            blocks, self._blocks = self._blocks, []
-            self._storing = asyncio.ensure_future(asyncio.to_thread(self._store, blocks))
-
-    async def sha256(self) -> str:
-        await self._catch_up()
-        digest = self._digest.copy()
-        digest.update(b"".join(self._blocks))
-        return digest.hexdigest()
-
-    async def commit(self) -> None:
-        await asyncio.to_thread(lambda: self._store(self._blocks).commit())
-        self._upload = None
-
-    async def discard(self) -> None:
-        """Removes what was stored and not committed."""
-        if self._storing:
-            await asyncio.wait([self._storing])
-        if self._upload:
-            await asyncio.to_thread(self._upload.abort)
-
-    async def _catch_up(self) -> None:
-        if self._storing:
-            await self._storing
-
-    def _store(self, blocks: list[bytes]) -> Upload:
-        self._upload = self._upload or self._storage.create(self._key)
-        for block in blocks:
-            self._digest.update(block)
-            self._upload.write(block)
-        return self._upload
+        await asyncio.gather(*(work() for _ in range(min(at_once, len(keys)))))
+        return errors

@@ -123,6 +123,7 @@ class SourceSettings(Value, kw_only=True):
     recheck: bool
     done_marker: Optional[str] = None
     expect_every: Optional[int] = None
+    legacy_algorithms: Optional[bool] = None
 
 
 class Column(Value, kw_only=True):

@@ -33,6 +33,7 @@ def ids_by_file(lake):
     return {name: pyarrow.parquet.ParquetFile(path).read()["id"].to_pylist() for name, path in files.items()}
 
 
+@pytest.mark.slow
 def test_only_changed_partitions_are_rewritten(spark, tmp_path):
     columns = {"sent": "timestamp", "day": "date", "price": "decimal(6,2)"}
     exports = {"monthly": {"partitionBy": ["year(sent)", "month(sent)"]}}
@@ -61,6 +62,7 @@ def test_only_changed_partitions_are_rewritten(spark, tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_text_results_name_folders_and_filter_rows_and_formulas_stay_text(spark, tmp_path):
     risky = ["=cmd|' /C calc'!A0", "+1+1", "-2", "@SUM(A1)", "\t=1", " =1", "＝1"]
     rows = [{**row, "language": "own", "amount": -1} for row in texts(*risky, 'I love "cats",\nreally', "awful", None)]
@@ -91,6 +93,7 @@ def test_text_results_name_folders_and_filter_rows_and_formulas_stay_text(spark,
     assert moods["sentiment=NEGATIVE"].column_names == ["id", "body", "language", "amount", "hw_language", *scores]
 
 
+@pytest.mark.slow
 def test_a_sample_takes_its_share_of_each_partition_and_the_same_rows_each_time(spark, tmp_path, monkeypatch):
     monkeypatch.setattr("headwater.enrich.exports.sync.ROWS_PER_FILE", 30)
     rows = texts(*["many"] * 1000, *["some"] * 100, "../one")

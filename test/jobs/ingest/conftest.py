@@ -1,3 +1,6 @@
+from contextlib import ExitStack
+
+import asyncssh
 import pytest
 
 from bench.ingest.sshd import sshd
@@ -28,3 +31,29 @@ def no_pauses(monkeypatch):
 @pytest.fixture
 def lake(tmp_path):
     return Lake(tmp_path, {"columns": {"n": "int"}})
+
+
+@pytest.fixture
+def serve(lake, tmp_path_factory):
+    """Makes a server with habits the lake's source. It takes the arguments of `serving`."""
+    with ExitStack() as servers:
+
+        def start(files=asyncssh.SFTPServer, **options):
+            server = servers.enter_context(serving(tmp_path_factory.mktemp("sftp"), files, **options))
+            lake.origin = server.origin(lake.drop)
+            return server
+
+        yield start
+
+
+@pytest.fixture
+def serve_openssh(lake, tmp_path_factory):
+    """Makes OpenSSH the lake's source, with these lines in its configuration. Tests that use this are marked slow."""
+    with ExitStack() as servers:
+
+        def start(*settings):
+            server = servers.enter_context(sshd(tmp_path_factory.mktemp("sshd"), *settings))
+            lake.origin = server.origin(lake.drop)
+            return server
+
+        yield start

@@ -1,6 +1,7 @@
-"""Servers and lines that misbehave."""
+"""Lines that break, and servers that limit what may be asked of them."""
 
 import asyncio
+import os
 import random
 import socket
 import threading
@@ -44,42 +45,6 @@ def faulty_line(port, fault):
         yield proxy
 
 
-@contextmanager
-def password_server(lake, monkeypatch, files):
-    """A server that OpenSSH cannot be made to imitate. `files` is its SFTPServer class."""
-
-    class Login(asyncssh.SSHServer):
-        def password_auth_supported(self):
-            return True
-
-        def validate_password(self, user, password):
-            return password == "open sesame"
-
-    async def start():
-        return await asyncssh.listen(HOST, 0, server_factory=Login, server_host_keys=[key], sftp_factory=files)
-
-    key, loop = asyncssh.generate_private_key("ssh-ed25519"), asyncio.new_event_loop()
-    server = loop.run_until_complete(start())
-    thread = threading.Thread(target=loop.run_forever, daemon=True)
-    thread.start()
-    monkeypatch.setenv("PASSWORD", "open sesame")
-    lake.origin = {
-        "kind": "sftp",
-        "host": HOST,
-        "port": server.get_port(),
-        "user": "partner",
-        "path": str(lake.drop),
-        "knownHosts": key.export_public_key().decode(),
-        "credential": {"store": "env", "name": "PASSWORD"},
-    }
-    try:
-        yield
-    finally:
-        loop.call_soon_threadsafe(server.close)
-        loop.call_soon_threadsafe(loop.stop)
-        thread.join()
-
-
 def test_a_dropped_connection_is_retried(lake, sftp_server):
     lake.put("a.bin", CONTENT)
     drops = []
@@ -96,6 +61,7 @@ def test_a_dropped_connection_is_retried(lake, sftp_server):
     assert drops == [2, 3]
 
 
+@pytest.mark.slow
 def test_a_stalled_server_times_out_and_publishes_nothing(lake, sftp_server):
     lake.put("a.bin", CONTENT)
     lake.feed = {**lake.feed, "source": {"timeoutSeconds": 1.5}}
@@ -126,17 +92,7 @@ def test_a_closed_port_is_a_failure(lake, sftp_server):
             lake.ingest()
 
 
-def test_a_password(lake, monkeypatch):
-    lake.put("a.csv", "a")
-    with password_server(lake, monkeypatch, asyncssh.SFTPServer):
-        assert lake.ingest() == {"a.csv": b"a"}
-        monkeypatch.setenv("PASSWORD", "wrong one")
-        with pytest.raises(VisibleError, match="refused the login of partner") as refusal:
-            lake.ingest()
-    assert "wrong one" not in str(refusal.value)
-
-
-def test_a_server_that_cannot_pipeline(lake, monkeypatch):
+def test_a_server_that_cannot_pipeline(lake, serve):
     class OneSmallReadAtATime(asyncssh.SFTPServer):
         def read(self, file, offset, size):
             if offset != file.tell() or size > 1 << 15:
@@ -144,11 +100,11 @@ def test_a_server_that_cannot_pipeline(lake, monkeypatch):
             return file.read(min(size, 10_000))
 
     lake.put("a.bin", CONTENT)
-    with password_server(lake, monkeypatch, OneSmallReadAtATime):
-        assert lake.ingest() == {"a.bin": CONTENT}
+    serve(OneSmallReadAtATime)
+    assert lake.ingest() == {"a.bin": CONTENT}
 
 
-def test_a_file_without_permission_lands_once_it_has_it(lake, monkeypatch):
+def test_a_file_without_permission_lands_once_it_has_it(lake, serve):
     forbidden = {b"b.csv"}
 
     class Guarded(asyncssh.SFTPServer):
@@ -159,15 +115,15 @@ def test_a_file_without_permission_lands_once_it_has_it(lake, monkeypatch):
 
     for name in ("a.csv", "b.csv", "c.csv"):
         lake.put(name, name)
-    with password_server(lake, monkeypatch, Guarded):
-        with pytest.raises(VisibleError, match=r"b\.csv: Permission denied"):
-            lake.ingest()
-        assert list(lake.landed()) == ["a.csv", "c.csv"]
-        forbidden.clear()
-        assert list(lake.ingest()) == ["b.csv"]
+    serve(Guarded)
+    with pytest.raises(VisibleError, match=r"b\.csv: Permission denied"):
+        lake.ingest()
+    assert list(lake.landed()) == ["a.csv", "c.csv"]
+    forbidden.clear()
+    assert list(lake.ingest()) == ["b.csv"]
 
 
-def test_known_files_cost_no_request_each(lake, monkeypatch):
+def test_known_files_cost_no_request_each(lake, serve):
     asked = []
 
     class Counting(asyncssh.SFTPServer):
@@ -181,8 +137,118 @@ def test_known_files_cost_no_request_each(lake, monkeypatch):
 
     for number in range(30):
         lake.put(f"{number}.csv", str(number))
-    with password_server(lake, monkeypatch, Counting):
-        assert len(lake.ingest()) == 30
-        asked.clear()
-        assert lake.ingest() == {}
+    serve(Counting)
+    assert len(lake.ingest()) == 30
+    asked.clear()
+    assert lake.ingest() == {}
     assert asked == [bytes(lake.drop)]
+
+
+def limiting_handles(most, refusal):
+    """A server that allows `most` open files and folders in all, and answers no stat while it is at that limit."""
+
+    class Limited(asyncssh.SFTPServer):
+        handles = 0
+
+        def check(self):
+            if self.handles >= most:
+                raise refusal("Too many open files")
+
+        def stat(self, path):
+            self.check()
+            return super().stat(path)
+
+        def open(self, path, *rest):
+            self.check()
+            file = super().open(path, *rest)
+            self.handles += 1
+            return file
+
+        def close(self, file):
+            self.handles -= 1
+            return super().close(file)
+
+        async def scandir(self, path):
+            self.check()
+            self.handles += 1
+            try:
+                async for name in super().scandir(path):
+                    yield name
+                    await asyncio.sleep(0)
+            finally:
+                self.handles -= 1
+
+    return Limited
+
+
+def put_many(lake, count):
+    files = {f"{number % 6}/{number}.csv": b"%d" % number for number in range(count)}
+    for name, content in files.items():
+        lake.put(name, content)
+    return files
+
+
+@pytest.mark.parametrize(
+    ("most", "refusal"),
+    [(1, asyncssh.SFTPFailure), (1, asyncssh.SFTPNoSuchFile), (3, asyncssh.SFTPPermissionDenied)],
+)
+def test_a_limit_on_open_files_costs_no_file(lake, serve, most, refusal):
+    files = put_many(lake, 12)
+    serve(limiting_handles(most, refusal))
+    assert lake.ingest() == files
+
+
+def test_a_server_that_hangs_up_at_a_second_open_file(lake, serve):
+    class Abrupt(limiting_handles(1, asyncssh.SFTPFailure)):
+        def open(self, path, *rest):
+            if self.handles:
+                self.connection.abort()
+            return super().open(path, *rest)
+
+    files = put_many(lake, 4)
+    serve(Abrupt)
+    assert lake.ingest() == files
+
+
+@pytest.mark.slow
+def test_openssh_with_few_file_descriptors(lake, serve_openssh):
+    files = put_many(lake, 100)
+    serve_openssh("ForceCommand ulimit -n 7; exec /usr/lib/openssh/sftp-server")
+    assert lake.ingest() == files
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("refused", ["stat,lstat,fstat", "realpath"])
+def test_openssh_that_refuses_some_requests(lake, serve_openssh, refused):
+    lake.put("x/big.bin", CONTENT)
+    lake.put("a.csv", "a")
+    serve_openssh(f"Subsystem sftp internal-sftp -P {refused}")
+    assert lake.ingest() == {"x/big.bin": CONTENT, "a.csv": b"a"}
+
+
+@pytest.mark.parametrize("error", [asyncssh.SFTPFailure, asyncssh.SFTPPermissionDenied])
+def test_a_server_that_marks_the_end_with_an_error(lake, serve, error):
+    class Strict(asyncssh.SFTPServer):
+        def read(self, file, offset, size):
+            if offset + size > os.fstat(file.fileno()).st_size:
+                raise error("Beyond the end")
+            return super().read(file, offset, size)
+
+    lake.put("a.csv", "abc")
+    serve(Strict)
+    assert lake.ingest() == {"a.csv": b"abc"}
+
+
+def test_a_file_that_always_fails_midway_lands_no_part_and_stops_no_other(lake, serve):
+    class BadSector(asyncssh.SFTPServer):
+        def read(self, file, offset, size):
+            if offset + size > 50_000 and file.name.endswith(b"bad.bin"):
+                raise asyncssh.SFTPFailure("Input/output error")
+            return super().read(file, offset, size)
+
+    lake.put("bad.bin", CONTENT[:100_000])
+    lake.put("good.csv", "a")
+    serve(BadSector)
+    with pytest.raises(VisibleError, match=r"bad\.bin: Input/output error"):
+        lake.ingest()
+    assert lake.landed() == {"good.csv": b"a"}

@@ -121,7 +121,8 @@ class _Exporter:
 
     def _update(self, rows: DataFrame, partitions: list[_Partition]) -> int:
         known, present = self._load_fingerprints(), set(self._storage.keys(self._prefix))
-        current, due = [], []
+        current: list[_Partition] = []
+        due: list[_Partition] = []
         for partition in partitions:
             is_current = known.get(partition.path) == partition.fingerprint and present.issuperset(partition.keys)
             (current if is_current else due).append(partition)
