@@ -23,10 +23,16 @@ export function createDataSource(
   args: DataSourceArgs,
   parent: pulumi.Resource,
 ): aws.quicksight.DataSource {
-  const { site, quicksight, workgroup } = args;
+  const { site, lake, quicksight, workgroup } = args;
   const role = new ServiceRole(
     `${name}-quicksight`,
-    { site, purpose: ["quicksight"], service: "quicksight.amazonaws.com", statements: statementsFor(args) },
+    {
+      site,
+      purpose: ["quicksight"],
+      service: "quicksight.amazonaws.com",
+      statements: statementsFor(args),
+      tables: { database: lake.database, access: "read" },
+    },
     { parent },
   );
   return new aws.quicksight.DataSource(

@@ -114,7 +114,13 @@ function createFunction(name: string, args: RefresherArgs, parent: pulumi.Resour
   const statements = [...statementsFor(args), ...writeLogs(site, [logs.name])];
   const role = new ServiceRole(
     name,
-    { site, purpose: ["refresh"], service: "lambda.amazonaws.com", statements },
+    {
+      site,
+      purpose: ["refresh"],
+      service: "lambda.amazonaws.com",
+      statements,
+      tables: { database: lake.database, access: "describe" },
+    },
     { parent },
   );
   const code = new pulumi.asset.StringAsset(isPlanning() ? "// Bundled by pulumi up." : bundleRefresh());

@@ -228,6 +228,21 @@ test("a customer key covers query results and the function's log", async () => {
   expect(one(keyed, "LogGroup").inputs).toMatchObject({ kmsKeyId: key, retentionInDays: 30 });
 });
 
+test("under Lake Formation, QuickSight's role may select and the function's may only describe", async () => {
+  const guarded = await evaluate(() => {
+    new Serving("lake", { ...surroundings({ lakeFormation: { readers: [] } }), quicksight: QUICKSIGHT });
+  });
+  const grantedTo = (role: string) =>
+    new Set(
+      ofType(guarded, "Permissions").flatMap(({ inputs }) =>
+        inputs.principal.endsWith(role) ? inputs.permissions : [],
+      ),
+    );
+  expect(grantedTo("-quicksight")).toEqual(new Set(["DESCRIBE", "SELECT"]));
+  expect(grantedTo("-refresh")).toEqual(new Set(["DESCRIBE"]));
+  expect(ofType(stack, "Permissions")).toEqual([]);
+});
+
 test("the function may refresh this stack's data sets only, within the edition's quota", () => {
   expect(resourcesFor(stack, "refresh", "quicksight:CreateIngestion")).toEqual([
     "arn:aws:quicksight:us-east-1:123456789012:dataset/headwater-dev--*",
