@@ -1,7 +1,8 @@
 import { Command } from "commander";
 import { UsageError } from "../../spec/errors";
 import { resolveFeed } from "../../spec/feed/load";
-import { checkMachine, type Finding } from "../doctor/machine";
+import { type Finding, renderFinding, statusOf } from "../doctor/finding";
+import { checkMachine } from "../doctor/machine";
 import { checkSource } from "../doctor/source";
 import { EXIT, ExitStatus } from "../exit";
 import { findFeed } from "../feeds";
@@ -11,34 +12,63 @@ import { withSource } from "../local/source-options";
 
 const ANY_FILES = { name: "any", source: { path: "." }, columns: { any: "string" } } as const;
 
+interface Options extends Login {
+  from?: string;
+  stack?: string;
+  region?: string;
+  json?: boolean;
+}
+
 export function doctorCommand(): Command {
   return withSource(new Command("doctor"))
-    .description("check Node, Python and Java and, given a source, the connection, the host key and the files")
-    .argument("[feed]", "the feed whose files to list")
+    .description("check this machine, a partner's server (--from), or an AWS account and what is deployed (--stack)")
+    .argument("[feed]", "the feed whose files to list, or the only feed of the stack to check")
+    .option("--stack <name>", "the stack, as in Pulumi.<name>.yaml, whose account to check with read-only calls")
+    .option("--region <region>", "the stack's region, where its file names none")
+    .option("--json", "print the findings as JSON")
     .addHelpText(
       "after",
       examples(
         "headwater doctor",
         "headwater doctor crimes --from sftp://acme@sftp.example.com --identity ~/.ssh/acme",
+        "headwater doctor --stack prod",
       ),
     )
     .action(doctor);
 }
 
-async function doctor(argument: string | undefined, { from, ...login }: Login & { from?: string }): Promise<void> {
-  const feed = argument ? findFeed(argument).feed : resolveFeed(ANY_FILES);
-  if (argument && !from) throw new UsageError("Say where the feed's files are, with --from.");
-  const machine = print(checkMachine());
-  const hasPython = machine.some(({ subject, isFine }) => subject === "Python" && isFine);
-  const source = from && hasPython ? print(await checkSource(feed, from, login)) : [];
-  if ([...machine, ...source].some(({ isFine }) => !isFine)) throw new ExitStatus(EXIT.failed);
+async function doctor(feed: string | undefined, options: Options): Promise<void> {
+  if (feed && !options.from && !options.stack) {
+    throw new UsageError("Say where the feed's files are, with --from, or where it is deployed, with --stack.");
+  }
+  if (options.region && !options.stack) throw new UsageError("--region is a stack's region. Give --stack NAME too.");
+  const findings: Finding[] = [];
+  for await (const finding of examine(feed, options)) {
+    findings.push(finding);
+    if (!options.json) process.stdout.write(`${renderFinding(finding)}\n`);
+  }
+  if (options.json) {
+    const listed = findings.map((each) => {
+      return { status: statusOf(each), subject: each.subject, text: each.text, remedy: each.remedy };
+    });
+    process.stdout.write(`${JSON.stringify({ version: 1, findings: listed }, null, 2)}\n`);
+  }
+  if (findings.some(({ isFine }) => !isFine)) throw new ExitStatus(EXIT.failed);
 }
 
-function print(findings: Finding[]): Finding[] {
-  for (const { subject, isFine, text } of findings) {
-    process.stdout.write(
-      `${isFine ? "ok    " : "FAILED"}  ${subject.padEnd(10)}  ${text.replaceAll("\n", "\n    ")}\n`,
-    );
+async function* examine(
+  argument: string | undefined,
+  { from, stack, region, json: _, ...login }: Options,
+): AsyncGenerator<Finding> {
+  const feed = argument && from ? findFeed(argument).feed : resolveFeed(ANY_FILES);
+  // Deploying needs no Java.
+  const machine = checkMachine().filter(({ subject }) => !stack || subject !== "Java");
+  yield* machine;
+  const hasPython = machine.some(({ subject, isFine }) => subject === "Python" && isFine);
+  if (from && hasPython) yield* await checkSource(feed, from, login);
+  if (stack) {
+    const { checkStack } = await import("../doctor/stack");
+    const isName = argument === undefined || /^\w+$/.test(argument);
+    yield* checkStack(stack, { region, feed: isName ? argument : findFeed(argument).feed.name });
   }
-  return findings;
 }

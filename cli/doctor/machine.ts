@@ -1,12 +1,9 @@
 import { VisibleError } from "../../spec/errors";
 import { findJava } from "../toolchain/java";
 import { findPython } from "../toolchain/python";
+import type { Finding } from "./finding";
 
-export interface Finding {
-  subject: string;
-  isFine: boolean;
-  text: string;
-}
+export type { Finding };
 
 function finding(subject: string, find: () => { executable: string; version: string }): Finding {
   try {
