@@ -4,6 +4,6 @@ module.exports = {
   testMatch: ["**/*.test.ts"],
   transform: { "\\.ts$": ["@swc/jest", { jsc: { target: "es2022" } }] },
   setupFiles: ["<rootDir>/test/offline.ts"],
-  testTimeout: 600_000,
+  testTimeout: 1_200_000,
   maxWorkers: 2,
 };

@@ -28,7 +28,12 @@ const SLOW_TOOLS = [
 
 /** Jest selects by the name of a file, and pytest by markers. */
 const TIERS = {
-  quick: { files: [ANY_FILE, `!${SLOW_FILE}`, `!${ENGINE_FILE}`], markers: "not slow and not engine", tools: [] },
+  quick: {
+    files: [ANY_FILE, `!${SLOW_FILE}`, `!${ENGINE_FILE}`],
+    markers: "not slow and not engine",
+    tools: [],
+    jestWorkers: 2,
+  },
   slow: { files: [SLOW_FILE], markers: "slow and not engine", tools: SLOW_TOOLS },
   all: { files: [ANY_FILE, `!${ENGINE_FILE}`], markers: "not engine", tools: SLOW_TOOLS },
   engines: { files: [ENGINE_FILE], markers: "engine", tools: [] },
@@ -72,8 +77,17 @@ async function run(executable, args, env, summaryStart) {
   return { status, summary };
 }
 
-async function runJest({ files }) {
-  const args = ["node_modules/jest/bin/jest.js", "--no-colors", "--passWithNoTests", "--testMatch", ...files];
+async function runJest({ files, jestWorkers = "50%" }) {
+  // By default pytest gets the other half of the cores. A worker that has grown large is replaced between files.
+  const workers = [`--maxWorkers=${jestWorkers}`, "--workerIdleMemoryLimit=1GB"];
+  const args = [
+    "node_modules/jest/bin/jest.js",
+    "--no-colors",
+    ...workers,
+    "--passWithNoTests",
+    "--testMatch",
+    ...files,
+  ];
   const { status, summary } = await run(process.execPath, args, process.env, /^(Summary of all failing|Test Suites:)/);
   return { name: "Jest", passed: status === 0, summary };
 }

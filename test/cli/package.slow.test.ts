@@ -28,7 +28,7 @@ beforeAll(() => {
 
 test("the package holds what runs, and no tests or stray files", () => {
   const wanted =
-    /^(README\.md|LICENSE|package\.json|feed\.schema\.json|bin\/.*|dist\/(cli|functions|infra|spec)\/.*\.(js|d\.ts)|jobs\/.*\.(py|txt))$/;
+    /^(README\.md|LICENSE|package\.json|(feed|dist\/spec\/stack)\.schema\.json|bin\/.*|dist\/(cli|functions|infra|spec)\/.*\.(js|d\.ts)|jobs\/.*\.(py|txt))$/;
   const paths = packed.files.map(({ path }) => path);
   expect(paths.filter((path) => !wanted.test(path) || /\btest|rehearsal|dev\.txt/.test(path))).toEqual([]);
   expect(paths).toEqual(expect.arrayContaining(["feed.schema.json", "dist/infra/index.d.ts", "jobs/glue/ingest.py"]));
