@@ -23,7 +23,8 @@ test.each(feeds)("a feed in %s is valid", (_, feed) => {
 test("every setting of a feed is documented", () => {
   const { source, format } = feedSchema.shape;
   const settings = [feedSchema.shape, source.shape, format.unwrap().shape].flatMap(Object.keys);
-  const text = textOf("docs/feeds.md") + textOf("docs/files.md");
+  const reference = PAGES.filter((page) => /\/(feeds|files|sources)\.md$/.test(page));
+  const text = reference.map(textOf).join("");
   expect(settings.filter((setting) => !text.includes(`\`${setting}\``))).toEqual([]);
 });
 
