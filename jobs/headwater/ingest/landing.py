@@ -66,14 +66,14 @@ class LandingCopy:
             await self._take_turn()
             await self._catch_up()
             blocks, self._blocks, self._buffered_bytes = self._blocks, [], 0
-            self._storing = asyncio.ensure_future(asyncio.to_thread(self._store, blocks))
+            self._storing = asyncio.ensure_future(asyncio.to_thread(self._hash_and_store, blocks))
 
     async def is_new(self) -> bool:
         if self._is_new is None:
             await self._catch_up()
-            digest = self._digest.copy()
-            digest.update(b"".join(self._blocks))
-            self._is_new = not self._is_known(self._file, digest.hexdigest())
+            for block in self._blocks:
+                self._digest.update(block)
+            self._is_new = not self._is_known(self._file, self._digest.hexdigest())
         return self._is_new
 
     async def commit(self, note: Optional[str] = None) -> None:
@@ -92,9 +92,13 @@ class LandingCopy:
         if self._storing:
             await self._storing
 
+    def _hash_and_store(self, blocks: list[bytes]) -> Upload:
+        for block in blocks:
+            self._digest.update(block)
+        return self._store(blocks)
+
     def _store(self, blocks: list[bytes]) -> Upload:
         self._upload = self._upload or self._storage.create(self._key)
         for block in blocks:
-            self._digest.update(block)
             self._upload.write(block)
         return self._upload

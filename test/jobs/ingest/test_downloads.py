@@ -1,12 +1,14 @@
 """Mailboxes, gateways that tell nothing, and files that change: what lands, what waits, and what the log is told."""
 
 import asyncio
+import hashlib
 import os
 import random
 
 import asyncssh
 import pytest
 
+from headwater.ingest.landing import LandingCopy
 from headwater.ingest.origins import source_of
 from headwater.ingest.transfer import Transfer, list_files
 from headwater.storage import storage_at
@@ -27,7 +29,8 @@ class Run:
         self.waiting, self.failed = transfer.unsettled, transfer.failed
         self.landed = {file.path: storage.read(file.key) for file in transfer.landed}
         self.notes = {file.path: file.note for file in transfer.landed if file.note}
-        assert [file.size for file in transfer.landed] == [len(content) for content in self.landed.values()]
+        for file, content in zip(transfer.landed, self.landed.values(), strict=True):
+            assert (file.size, file.sha256) == (len(content), hashlib.sha256(content).hexdigest())
         stored = [path for path in lake.folder.rglob("*") if path.is_file()]
         assert sorted(path.name for path in stored) == sorted(self.landed)
 
@@ -361,3 +364,15 @@ def test_a_file_that_is_replaced_during_its_download_lands_as_it_was(lake, serve
     lake.put("a", MEDIUM)
     serve(Replacing)
     assert Run(lake).landed == {"a": MEDIUM}
+
+
+@pytest.mark.parametrize(("change", "landed"), [(os.remove, b"some"), (append, None)])
+def test_a_local_file_is_kept_if_it_is_removed_while_read_but_not_if_it_grows(lake, monkeypatch, change, landed):
+    path, write = lake.put("a", "some"), LandingCopy.write
+
+    async def write_and_change(self, block):
+        await write(self, block)
+        change(path)
+
+    monkeypatch.setattr(LandingCopy, "write", write_and_change)
+    assert Run(lake).landed.get("a") == landed
