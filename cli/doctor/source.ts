@@ -20,6 +20,8 @@ interface Probe {
 
 const SHOWN = 20;
 
+const sizeText = (size: number): string => (size ? `${size.toLocaleString("en")} bytes` : "empty, or no size given");
+
 function listing(subject: string, isFine: boolean, what: string, items: string[]): Finding[] {
   const rest = items.length > SHOWN ? [`and ${items.length - SHOWN} more`] : [];
   const lines = [`${items.length} ${what}`, ...items.slice(0, SHOWN).map(printable), ...rest];
@@ -45,7 +47,7 @@ export async function checkSource(feed: Feed, from: string, login: Login): Promi
   const { hostKey, error, ready = [], unmarked = [], ignored = [], unreadable = {} } = probe;
   const server = serverFindings(probe);
   if (error) return [...server, { subject: hostKey ? "Files" : "Connection", isFine: false, text: error }];
-  const files = ready.map(({ path, size }) => `${path} (${size.toLocaleString("en")} bytes)`);
+  const files = ready.map(({ path, size }) => `${path} (${sizeText(size)})`);
   const refused = Object.entries(unreadable).map(([path, reason]) => `${path}: ${reason}`);
   return [
     ...server,
