@@ -11,6 +11,7 @@ export function columnFaults(input: unknown): Fault[] {
   return [
     ...columns.flatMap((column) => [...nameFaults(column), ...ruleFaults(column, types.get(nameOf(column)))]),
     ...repeats(columns.flatMap(headersOf), "Another column matches the same header. Rename one.", headerKey),
+    ...originFaults(columns),
     ...keyFaults(input, types),
     ...layoutFaults(stringsAt(input, "partitionBy.*"), types),
   ];
@@ -43,7 +44,11 @@ function ruleFaults({ path, value }: Found, type: string | undefined): Fault[] {
   if (!type) return [];
   const at = (...rules: string[]): Found[] => rules.flatMap((rule) => valuesAt(value, rule, path));
   const isOrdered = isNumeric(type) || isTemporal(type);
-  const misplaced = [...(isOrdered ? [] : at("min", "max")), ...(type === "string" ? [] : at("pattern"))];
+  const misplaced = [
+    ...(isOrdered ? [] : at("min", "max")),
+    ...(type === "string" ? [] : at("pattern")),
+    ...(isTemporal(type) ? [] : at("format")),
+  ];
   const unfit = at("min", "max", "oneOf.*").filter((bound) => !fits(bound.value, type));
   const [min, max] = [at("min")[0], at("max")[0]];
   const rank = (bound: Found): number | string => (isNumeric(type) ? Number(bound.value) : String(bound.value));
@@ -51,6 +56,25 @@ function ruleFaults({ path, value }: Found, type: string | undefined): Fault[] {
     ...misplaced.map((rule) => fault(rule, `This rule does not apply to ${type} columns. Remove it.`)),
     ...unfit.map((rule) => fault(rule, `Use a value of type ${type}${isTemporal(type) ? ", as 2024-01-31" : ""}.`)),
     ...(isOrdered && min && max && rank(min) > rank(max) ? [fault(min, "It is above max. Swap the two.")] : []),
+  ];
+}
+
+/** A column is filled by its header, by its position or from the path, and a file is fixed-width or is not. */
+function originFaults(columns: Found[]): Fault[] {
+  const setting = ({ path, value }: Found, name: string): Found[] => valuesAt(value, name, path);
+  const fromPath = columns.filter((column) => setting(column, "fromPath").length > 0);
+  const inFile = columns.filter((column) => !fromPath.includes(column));
+  const unplaced = inFile.filter((column) => setting(column, "at").length === 0);
+  return [
+    ...fromPath
+      .flatMap((column) => setting(column, "at"))
+      .map((at) => fault(at, "The column is filled by fromPath. Remove one of the two.")),
+    ...(unplaced.length < inFile.length ? unplaced : []).map((column) =>
+      fault(column, "Other columns have positions, so the files are fixed-width. Set at here too."),
+    ),
+    ...(inFile.length === 0 ? fromPath.slice(0, 1) : []).map((column) =>
+      fault(column, "Every column has fromPath. Declare one that is in the files."),
+    ),
   ];
 }
 

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { hasGroup, regularExpression } from "./patterns";
 
 const PLAIN_TYPES = ["string", "int", "bigint", "double", "boolean", "date", "timestamp"] as const;
 
@@ -28,18 +29,23 @@ const ruleValue = z
   .transform(String)
   .pipe(z.string());
 
-/** The jobs match with RE2, which cannot be made to hang and so has no look-around or back-references. */
-function isLinearPattern(pattern: string): boolean {
-  try {
-    new RegExp(pattern.replace(/^\(\?[ims]+\)/, ""));
-  } catch {
-    return false;
-  }
-  return !/\(\?<?[=!]|\\[1-9k]/.test(pattern.replaceAll("\\\\", ""));
+const DATE_FORMAT = /^(?:[^%]|%[aAbBdfHIjmMpSuUVwWyYGz%])*$/;
+
+function isDateFormat(format: string): boolean {
+  const codes: string[] = format.replaceAll("%%", "").match(/%./g) ?? [];
+  const hasYear = codes.some((code) => /[yYG]/.test(code));
+  return format === "excel" || (DATE_FORMAT.test(format) && hasYear && new Set(codes).size === codes.length);
+}
+
+const POSITIONS_REMEDY = "Use the first and last character, counted from 1, such as 36-71.";
+
+function arePositions(positions: string): boolean {
+  const [first = 0, last = first] = positions.split("-").map(Number);
+  return /^\d{1,7}(-\d{1,7})?$/.test(positions) && first >= 1 && last >= first;
 }
 
 export const columnSettings = z.strictObject({
-  type: columnType,
+  type: columnType.describe("The values' type: string, int, bigint, double, decimal(p,s), boolean, date or timestamp."),
   from: z
     .union([z.string().min(1), z.array(z.string().min(1))], "Use a header, or a list of headers.")
     .transform((from) => [from].flat())
@@ -50,11 +56,24 @@ export const columnSettings = z.strictObject({
   min: ruleValue.optional().describe("Reject rows with a smaller number or an earlier date."),
   max: ruleValue.optional().describe("Reject rows with a greater number or a later date."),
   oneOf: z.array(ruleValue).min(1).optional().describe("Reject rows with any other value."),
-  pattern: z
-    .string()
-    .refine(isLinearPattern, "Use a regular expression without look-around or back-references.")
+  pattern: regularExpression
     .optional()
     .describe("Reject rows whose whole text does not match this regular expression."),
+  format: z
+    .string()
+    .refine(isDateFormat, 'Use excel, or strptime\'s codes, each once and with a year, such as "%d%b%Y".')
+    .optional()
+    .describe("How a date or timestamp is written: strptime's codes, or excel. By default, any usual spelling."),
+  at: z
+    .union([z.string(), z.number()], POSITIONS_REMEDY)
+    .transform(String)
+    .pipe(z.string().refine(arePositions, POSITIONS_REMEDY))
+    .optional()
+    .describe("For fixed-width files: the column's characters, from 1 and inclusive, such as 36-71."),
+  fromPath: regularExpression
+    .refine(hasGroup, "Put the part that is the value in parentheses, as in 'day=([\\d-]+)/'.")
+    .optional()
+    .describe("Fills the column from the file's path, with the first group of this regular expression."),
 });
 
 export const column = z.union([columnType.transform((type) => columnSettings.parse({ type })), columnSettings]);

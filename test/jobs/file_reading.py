@@ -35,17 +35,21 @@ class Result:
         return [row[at] for row in self.rows]
 
 
-def read(data, columns=PEOPLE, key=(), max_reject_rate=1, **format):
+def read(data, columns=PEOPLE, key=(), max_reject_rate=1, path="file", secrets=None, **format):
     feed = settings_for({"columns": columns, "key": list(key), "format": format, "maxRejectRate": max_reject_rate}).feed
-    return read_as(data.encode() if isinstance(data, str) else data, feed)
+    return read_as(data.encode() if isinstance(data, str) else data, feed, path, secrets)
 
 
-def read_as(data, feed):
+def read_as(data, feed, path="file", secrets=None):
+    """`secrets` has the values of the decryption settings, such as zipPassword."""
     with tempfile.TemporaryDirectory() as folder:
         storage = storage_at(folder)
         storage.write("file", data)
-        settings = settings_for({"columns": PEOPLE}, folder)
-        outcome = plan_splits(settings, LandedFile("file", "file", len(data), 0, ""), feed)
+        for name, value in (secrets or {}).items():
+            storage.write(name, value.encode())
+        decryption = {name: {"store": "file", "name": storage.location(name)} for name in secrets or ()}
+        settings = settings_for({"columns": PEOPLE}, folder, decryption=decryption)
+        outcome = plan_splits(settings, LandedFile(path, "file", len(data), 0, ""), feed)
         while isinstance(outcome, list):
             parts = [SplitResult(number, split, ReadReport()) for number, split in enumerate(outcome)]
             batches = [list(read_split(storage, part.split, feed, part.report)) for part in parts]

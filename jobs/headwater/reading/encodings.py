@@ -61,7 +61,7 @@ def _encoding(stream: IO[bytes], declared: str | None, notes: list[str]) -> str:
     marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None) or _unmarked_utf16(head)
     if marked and marked != "utf-8":
         return marked
-    if len(_BINARY.findall(head)) > max(2, len(head) // 20):
+    if _is_binary(head):
         raise Held("It is binary: encrypted, or of an unknown format. Ask for CSV, JSON, Parquet or xlsx.")
     try:
         for _ in _decoded(stream, "utf-8"):
@@ -71,6 +71,13 @@ def _encoding(stream: IO[bytes], declared: str | None, notes: list[str]) -> str:
             raise
         return _canonical(declared) if declared and not declared.lower().startswith("utf") else _guess(stream, notes)
     return "utf-8"
+
+
+def _is_binary(head: bytes) -> bool:
+    """Text has few control characters, apart from one or two that may be its separator."""
+    controls = _BINARY.findall(head)
+    is_separated = len(set(controls)) <= 2 and b"\0" not in controls
+    return len(controls) > max(2, len(head) // 20) and not is_separated
 
 
 def _canonical(declared: str) -> str:

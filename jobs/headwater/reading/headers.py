@@ -1,5 +1,6 @@
 """Finds a table's header, and matches it with the feed's columns."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -8,11 +9,14 @@ from itertools import chain, count
 
 from headwater.reading import limits
 from headwater.reading.limits import Held
-from headwater.reading.raw import Fields, looks_numeric, quoted
+from headwater.reading.raw import Fields, counted, looks_numeric, quoted
 from headwater.settings import Column, Feed
+
+REPEATED_HEADER_NOTE = "Left out a repeat of the header."
 
 _HEADERS_SHOWN = 12
 _TELLING_CELLS = 4
+_TELLING_NAME = re.compile(r"(?i)date|day|time|year|id|name|code")
 
 
 @lru_cache(maxsize=1 << 14)
@@ -24,8 +28,11 @@ def header_key(header: str) -> str:
 class Matcher:
     def __init__(self, feed: Feed) -> None:
         self._feed = feed
-        self._columns = {header_key(column.name): column for column in feed.columns}
-        self._columns |= {header_key(header): column for column in feed.columns for header in column.from_}
+        self.expected = [column for column in feed.columns if column.from_path is None]
+        """The columns that files are to fill."""
+        self._columns = {header_key(column.name): column for column in self.expected}
+        self._columns |= {header_key(header): column for column in self.expected for header in column.from_}
+        self._columns |= {header_key(path_header(it.name)): it for it in feed.columns if it.from_path is not None}
 
     def column(self, header: str | None) -> Column | None:
         return self._columns.get(header_key(header)) if header else None
@@ -40,14 +47,12 @@ class Matcher:
         # A later, wider header is that of a joined file, whose rows are then rejected.
         best = next(at for at, score in enumerate(scores) if score == max(scores) or 2 * score > max(2, *scores))
         # One value may equal a column's name by chance.
-        if scores[best] > 1 or (scores[best] and min(len(self._feed.columns), sum(map(bool, rows[best]))) == 1):
+        if scores[best] > 1 or (scores[best] and min(len(self.expected), sum(map(bool, rows[best]))) == 1):
             self._check_titles(rows[:best], rows[best])
             return best
         if scores[0]:
             return 0
-        [(width, _)] = Counter(map(len, rows)).most_common(1)
-        filled = (at for at, row in enumerate(rows) if len(row) >= width and 2 * sum(map(bool, row)) >= width)
-        return next(filled, 0)
+        return _header_by_shape(rows)
 
     def numeric(self, headers: Fields) -> list[int]:
         """The positions of the columns whose values have digits."""
@@ -61,22 +66,25 @@ class Matcher:
         rows = [row for row in wide if all(looks_numeric(row[at] or "") for at in numeric)]
         if len(rows) * len(header) >= _TELLING_CELLS and (numeric or len(rows) > 1):
             example = quoted(", ".join(filter(None, rows[0])))
-            raise Held(f"It has rows above its header, such as {example}. Ask for it with the header first.")
+            raise Held(
+                f"It has rows above its header, such as {example}. If they are no data, match them with "
+                "format.ignore; otherwise ask for it with the header first."
+            )
 
     def declared_headers(self) -> list[str]:
         """Stands in for the header of a file that has none."""
-        return [next(iter(column.from_), column.name) for column in self._feed.columns]
+        return [next(iter(column.from_), column.name) for column in self.expected]
 
     def lacking(self, headers: Collection[str | None]) -> list[str]:
         """The key and required columns that these headers leave unfilled."""
         found = self.found(headers)
-        needed = (column.name for column in self._feed.columns if column.required or column.name in self._feed.key)
+        needed = (column.name for column in self.expected if column.required or column.name in self._feed.key)
         return [name for name in needed if name not in found]
 
     def remarks(self, headers: Collection[str]) -> list[str]:
         """What a reader of the table might not expect of a file with these headers."""
         found = self.found(headers)
-        absent = ", ".join(column.name for column in self._feed.columns if column.name not in found)
+        absent = ", ".join(column.name for column in self.expected if column.name not in found)
         twice = ", ".join(it for it in headers if self.column(it) and f"{it} (2)" in headers)
         remarks = []
         if absent:
@@ -92,12 +100,38 @@ class Matcher:
         if self._feed.columns and not self.found(headers):
             raise Held(
                 f"None of the feed's columns is in it. {has} If these are data, set format.header to false; if they "
-                "run together, set format.separator; if the file is not this feed's, add it to source.exclude."
+                "run together, set format.separator; if they are other names for the columns, set each column's from; "
+                "if the file is not this feed's, add it to source.exclude."
             )
         if lacking := self.lacking(headers):
             name = lacking[0]
             role = "key" if name in self._feed.key else "required"
             raise Held(f"The {role} column {name} is missing. {has} If one of them is {name}, set columns.{name}.from.")
+
+
+def _header_by_shape(rows: Sequence[Fields]) -> int:
+    """The first row that is as wide as most. Under a title, it is the fullest of the rows of words from there."""
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if 4 * widths.total() < len(rows) or widths.total() < 2:  # Titles and notes aside, it has one column.
+        widths = Counter(map(len, rows))
+    [(width, _)] = widths.most_common(1)
+    filled = [sum(map(bool, row)) for row in rows]
+    first = next((at for at, row in enumerate(rows) if len(row) >= width and 2 * filled[at] >= width), 0)
+    has_numbers = (at for at in range(first, len(rows)) if any(looks_numeric(cell or "") for cell in rows[at]))
+    heading = range(first, next(has_numbers, first))
+    if first:
+        return max(heading, key=filled.__getitem__, default=first)
+    # A title may be as wide as the table. Then only a telling name, in a later row of words, shows the header.
+    if any(_TELLING_NAME.search(cell or "") for cell in rows[0]):
+        return 0
+    return next(
+        (at for at in heading if len(heading) > 2 and _TELLING_NAME.fullmatch(next(iter(rows[at]), "") or "")), 0
+    )
+
+
+def path_header(name: str) -> str:
+    """The header under which a value from the file's path joins its rows."""
+    return f"hw_path:{name}"
 
 
 def named(header: Fields) -> list[str]:
@@ -112,7 +146,7 @@ def named(header: Fields) -> list[str]:
 
 
 def titles_note(count: int) -> str:
-    return f"Left out {count} line{'s' if count > 1 else ''} above the header."
+    return f"Left out {counted(count, 'line')} above the header."
 
 
 def unnamed(position: int) -> str:

@@ -5,10 +5,15 @@ MEGABYTE = 1 << 20
 ROW_BYTES = 16 * MEGABYTE
 COLUMNS = 5_000
 JSON_DEPTH = 100
-HEADER_ROWS = 50
+XML_DEPTH = 100
+XML_PATHS = 20_000
+HEADER_ROWS = 100
+FOOTER_ROWS = 50
 ARCHIVE_DEPTH = 3
 ARCHIVE_MEMBERS = 100_000
 WORKBOOK_BYTES = 2048 * MEGABYTE
+XLS_BYTES = 128 * MEGABYTE
+PGP_BYTES = 512 * MEGABYTE
 
 _UNPACKED_BYTES = 20 * 1024 * MEGABYTE
 _UNPACKED_RATIO = 200
@@ -17,6 +22,10 @@ _UNPACKED_AT_ANY_RATIO = 256 * MEGABYTE
 
 class Held(Exception):
     """No row of the file may be loaded. The message names the cause and the cure."""
+
+
+class BadSplit(Exception):
+    """A part of a file cannot be read by itself, as when it ends within a quoted field."""
 
 
 def unpacked_bytes(packed: int) -> int:
@@ -32,5 +41,5 @@ def check_row_size(size: int) -> None:
     if size > ROW_BYTES:
         raise Held(
             f"A row runs past the limit of {ROW_BYTES // MEGABYTE} MB. Have its quoting corrected or the row "
-            "shortened, or set format.quote to none if quotation marks are plain text."
+            "shortened and the file sent again, or set format.quote to none if quotation marks are plain text."
         )

@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 
 from headwater.manifests import LandedFile
 from headwater.reading import splits as reading
+from headwater.reading.encryption.keys import Keys
 from headwater.reading.limits import Held
+from headwater.reading.raw import counted
 from headwater.reading.report import ReadReport, combined
 from headwater.reading.splits import Split
-from headwater.reading.values.evidence import decide, presumed
-from headwater.settings import Feed, Settings
+from headwater.reading.surroundings.body import check_count
+from headwater.reading.values.evidence import Sign, decide, presumed
+from headwater.settings import Decryption, Feed, Settings
 from headwater.storage import storage_at
 
 
@@ -38,8 +41,9 @@ class Verdict:
 def plan_splits(settings: Settings, file: LandedFile, feed: Feed) -> list[Split]:
     """How to read a landed file under `feed`, which may be an earlier version of the one in the settings."""
     storage = storage_at(settings.lake)
-    whole = Split(file.key, file.size, presumed(feed.format))
-    if whole.size > reading.SPLIT_BYTES:
+    keys = Keys(settings.decryption or Decryption(), settings.aws.region if settings.aws else None)
+    whole = Split(file.key, file.size, presumed(feed.format), path=file.path, keys=keys)
+    if whole.size > reading.SPLIT_BYTES and not keys.references.pgp_signer:  # Only a whole file can be verified.
         with suppress(FileNotFoundError), storage.open(whole.key) as stream:  # Reading it will say that it is gone.
             return [replace(whole, range=part) for part in reading.ranges_of(stream, whole.size, feed)] or [whole]
     return [whole]
@@ -52,10 +56,21 @@ def judge(parts: list[SplitResult], feed: Feed) -> Verdict | list[Split]:
         return [replace(first, range=None)]
     if not report.held:
         try:
+            if report.trailer_rows is not None:
+                check_count(report.trailer_rows, report.rows)
             conventions = decide(report.evidence, feed.format)
             if conventions != first.conventions:
                 return [replace(part.split, conventions=conventions) for part in parts]
             report.check_reject_rate(feed.max_reject_rate)
         except Held as held:
             report.held = str(held)
+    _add_closing_notes(report)
     return Verdict(parts, report)
+
+
+def _add_closing_notes(report: ReadReport) -> None:
+    """Notes on what all the splits have shown together."""
+    if report.ignored:
+        report.note(f"Left out {counted(report.ignored, 'line')} by format.ignore, starting {report.first_ignored}.")
+    if example := report.evidence.get(Sign.UNCLEAR_CENTURY):
+        report.note(f"Two-digit years, as in {example}, were read as 1969 to 2068; format.centuryStart changes that.")

@@ -1,5 +1,6 @@
 """What reading a file, or a split of one, has shown."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 
@@ -19,10 +20,22 @@ class ReadReport(msgspec.Struct):
     notes: list[str] = []
     held: str | None = None
     is_badly_split: bool = False
+    starts_with_reject: bool = False
+    ignored: int = 0
+    """How many lines matched format.ignore."""
+    first_ignored: str | None = None
+    trailer_rows: int | None = None
+    """The count in the trailer of a file that is read in splits, where no one split can check it."""
+    records_at: list[str] = []
+    """The paths at which records were found within JSON or XML."""
 
     @property
     def rejected(self) -> int:
         return sum(self.rejects.values())
+
+    def note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
 
     def count_reject(self, rule: str, reason: str) -> None:
         self.rejects[rule] = self.rejects.get(rule, 0) + 1
@@ -35,14 +48,39 @@ class ReadReport(msgspec.Struct):
                 f"{self.rejected:,} of its {self.rows:,} rows would be rejected, which is above the maxRejectRate of "
                 f"{limit:g}; {count:,} of them like this: {self.examples[rule]}. "
                 "Have the file corrected, change the feed to fit it, or raise maxRejectRate."
+                f"{self._cures(rule)}"
             )
+
+    def _cures(self, rule: str) -> str:
+        """The settings that may make rows like the example fit, each in a sentence after a space."""
+        reason, column = self.examples[rule].partition("; ")[0], rule.partition(":")[0]
+        widths = re.match(r"it has (\d+) \w+, and (\d+) were expected", reason)
+        cures = []
+        if widths and int(widths[1]) < int(widths[2]):
+            cures.append("If rows leave out their last values, set format.shortRows to pad.")
+        if widths:
+            cures.append("If such lines are no data, match them with format.ignore or format.trailer.")
+        elif re.search(r'"\d{5}(\.\d+)?" is not a (date|timestamp)$', reason):
+            cures.append(f"If these are a spreadsheet's serial numbers, set columns.{column}.format to excel.")
+        elif re.search(r"is not a (date|timestamp)( in the format .*)?$", reason):
+            cures.append(f"For another spelling of dates, set columns.{column}.format.")
+        if rule.endswith(": type") and not re.search(r'^\w+: "[^"]*\d', reason):
+            if self.starts_with_reject:
+                cures.append("If the first rows hold units or question texts, set format.skipAfterHeader.")
+            if re.match(r'\w+: "(\W+|n\.?[ /]?[ad]\.?|unknown|missing|nil)"', reason, re.IGNORECASE):
+                cures.append("If that stands for no value, add it to format.nulls.")
+        return "".join(f" {cure}" for cure in cures)
 
 
 def combined(reports: Iterable[ReadReport]) -> ReadReport:
     """A file's report from those of its splits, in order."""
     whole = ReadReport()
     for report in reports:
+        whole.starts_with_reject |= report.starts_with_reject and not whole.rows
         whole.rows += report.rows
+        whole.ignored += report.ignored
+        whole.first_ignored = whole.first_ignored or report.first_ignored
+        whole.trailer_rows = report.trailer_rows
         whole.rejects = dict(Counter(whole.rejects) + Counter(report.rejects))
         whole.examples = report.examples | whole.examples
         whole.evidence = report.evidence | whole.evidence

@@ -5,19 +5,27 @@ import io
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import islice, pairwise
 from typing import IO
 
-from headwater.reading.content import dialect_of, is_plain_text, read_file, with_columns_checked
+import pyarrow as pa
+
+from headwater.errors import VisibleError
+from headwater.reading.content import can_split, dialect_of, from_here, read_file, with_columns_checked
 from headwater.reading.encodings import is_utf8
-from headwater.reading.formats.delimited import BadSplit, read_delimited
+from headwater.reading.encryption.keys import Keys
+from headwater.reading.feed_patterns import values_from_path
+from headwater.reading.formats.delimited import read_delimited
 from headwater.reading.formats.dialect import SAMPLE_BYTES, Dialect
-from headwater.reading.formats.json_text import is_json, is_json_lines, read_json_lines
-from headwater.reading.limits import MEGABYTE, Held
-from headwater.reading.raw import RawRows
+from headwater.reading.formats.json_text import is_json, read_json_lines
+from headwater.reading.headers import path_header
+from headwater.reading.limits import MEGABYTE, BadSplit, Held
+from headwater.reading.raw import Cells, RawRows
 from headwater.reading.report import ReadReport
 from headwater.reading.row_converter import RowConverter, TypedRows
+from headwater.reading.surroundings.body import Table, body_rows
 from headwater.reading.unpacking import is_packed, scratch
 from headwater.reading.values.evidence import Conventions
 from headwater.settings import Feed
@@ -38,6 +46,7 @@ class ByteRange:
     """None for JSON Lines."""
     head: ReadReport = field(default_factory=ReadReport)
     """What the start of the file showed."""
+    is_first: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,9 @@ class Split:
     file_size: int
     conventions: Conventions
     range: ByteRange | None = None
+    path: str = ""
+    """The file's path below the source folder."""
+    keys: Keys = field(default_factory=Keys)
 
     @property
     def size(self) -> int:
@@ -57,7 +69,7 @@ def ranges_of(stream: IO[bytes], size: int, feed: Feed) -> list[ByteRange]:
     marked = stream.read(SAMPLE_BYTES)
     head = marked.removeprefix(codecs.BOM_UTF8)
     is_utf8_text = b"\0" not in head and is_utf8(head[: head.rfind(b"\n") + 1])
-    if is_packed(head) or not is_plain_text(head) or not is_utf8_text or (is_json(head) and not is_json_lines(head)):
+    if is_packed(head) or not is_utf8_text or not can_split(head, feed):
         return []
     report, dialect = ReadReport(), None
     with _failure_reported(report):
@@ -66,8 +78,9 @@ def ranges_of(stream: IO[bytes], size: int, feed: Feed) -> list[ByteRange]:
         return []
     start = len(marked) - len(head) + (dialect.start if dialect else 0)
     cuts = (_row_start(stream, offset, dialect) for offset in range(start + SPLIT_BYTES, size, SPLIT_BYTES))
-    borders = sorted({start, size, *filter(None, cuts)})
-    ranges = [ByteRange(low, high, dialect, report) for low, high in pairwise(borders)]
+    # The last range must be long enough to hold any footer, and the rows that it is compared with.
+    borders = sorted({start, size, *(cut for cut in cuts if cut and size - cut > SPLIT_BYTES // 8)})
+    ranges = [ByteRange(low, high, dialect, report, is_first=low == start) for low, high in pairwise(borders)]
     return ranges if all(found.end - found.start <= 4 * SPLIT_BYTES for found in ranges) else []
 
 
@@ -100,12 +113,19 @@ def read_split(storage: Storage, split: Split, feed: Feed, report: ReadReport) -
             report.held = f"Its landed copy, {split.key}, is gone. Restore it, then run headwater replay."
             return
         with _failure_reported(report):
+            from_path = values_from_path(feed, split.path)
             for raw in filter(lambda raw: raw.count, _raw_rows(copy, split, feed, report)):
-                rows = converter.typed(raw)
+                rows = converter.typed(_with_values(raw, from_path))
+                report.starts_with_reject |= not report.rows and 0 in rows.rejects
                 yield report.rows, rows
                 report.rows += raw.count
                 for reject in rows.rejects.values():
                     report.count_reject(reject.rule, reject.reason)
+
+
+def _with_values(rows: RawRows, from_path: dict[str, str]) -> RawRows:
+    added = [Cells(path_header(name), pa.repeat(text, rows.count)) for name, text in from_path.items()]
+    return replace(rows, columns=[*rows.columns, *added])
 
 
 def _fetch(storage: Storage, split: Split, copy: IO[bytes]) -> None:
@@ -127,7 +147,7 @@ def _failure_reported(report: ReadReport) -> Iterator[None]:
         report.held = str(held)
     except BadSplit:
         report.is_badly_split = True
-    except (OSError, MemoryError, ImportError):  # This machine's fault.
+    except (OSError, MemoryError, ImportError, VisibleError):  # The fault of this machine, or of the settings.
         raise
     except Exception as error:
         report.held = f"It cannot be read ({type(error).__name__}: {error}). Ask for it again, or in another format."
@@ -136,7 +156,7 @@ def _failure_reported(report: ReadReport) -> Iterator[None]:
 def _raw_rows(copy: IO[bytes], split: Split, feed: Feed, report: ReadReport) -> Iterator[RawRows]:
     if split.range:
         return _read_range(copy.read(), split.range, split.file_size, feed, report)
-    return read_file(copy, split.file_size, feed, report)
+    return read_file(copy, split.file_size, feed, report, split.keys)
 
 
 def _read_range(data: bytes, part: ByteRange, file_size: int, feed: Feed, report: ReadReport) -> Iterator[RawRows]:
@@ -144,9 +164,11 @@ def _read_range(data: bytes, part: ByteRange, file_size: int, feed: Feed, report
         raise BadSplit
     report.notes += part.head.notes
     report.evidence |= part.head.evidence
-    stream = io.BytesIO(data)
-    if part.dialect:
-        batches = read_delimited(stream, part.dialect, is_last_part=part.end == file_size)
-    else:
-        batches = read_json_lines(stream, feed)
-    return with_columns_checked(batches, feed, report)
+    is_last = part.end == file_size
+    read = (
+        partial(read_delimited, dialect=part.dialect, report=report, is_last_part=is_last)
+        if part.dialect
+        else partial(read_json_lines, feed=feed, report=report)
+    )
+    table = Table(from_here(io.BytesIO(data), read), part.is_first, is_last, is_tabular=part.dialect is not None)
+    return with_columns_checked(body_rows(table, feed.format, report), feed, report)

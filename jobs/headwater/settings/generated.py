@@ -27,6 +27,12 @@ class Format(Value, kw_only=True):
     decimal: Optional[Literal[".", ","]] = None
     date_order: Optional[Literal["mdy", "dmy", "ymd"]] = None
     sheet: Optional[str] = None
+    rows: Optional[list[str]] = None
+    ignore: Optional[list[str]] = None
+    trailer: Optional[str] = None
+    skip_after_header: Optional[int] = None
+    short_rows: Optional[Literal["reject", "pad"]] = None
+    century_start: Optional[int] = None
 
 
 class Terms(Value, kw_only=True):
@@ -135,6 +141,9 @@ class Column(Value, kw_only=True):
     max: Optional[str] = None
     one_of: Optional[list[str]] = None
     pattern: Optional[str] = None
+    format: Optional[str] = None
+    at: Optional[str] = None
+    from_path: Optional[str] = None
 
 
 class Partition(Value, kw_only=True):

@@ -22,6 +22,10 @@ SAVED_AS = {
     "pipes": "id|name\n1|Ada\n2|Bo\n",
     "a sep= line": "sep=^\r\nid^name\r\n1^Ada\r\n2^Bo\r\n",
     "a sep= line beyond ASCII": "sep=§\nid§name\n1§Ada\n2§Bo\n",
+    "two pipes": "id||name\n1||Ada\n2||Bo\n",
+    "several marks": 'id~|~name\n1~|~"Ada"\n2~|~Bo\n',
+    "broken bars": "id¦name\n1¦Ada\n2¦Bo\n",
+    "a control character": "id\x01name\n1\x01Ada\n2\x01Bo\n",
     "all quoted": '"id","name"\n"1","Ada"\n"2","Bo"\n',
     "single quotes": "'id','name'\n'1','Ada'\n'2','Bo'\n",
     "title rows": "Customers, as of May\nExported,2024\n\nid,name\n1,Ada\n2,Bo\n",
@@ -43,7 +47,9 @@ def test_files_as_people_save_them_give_the_clean_table(text):
     assert (result.rows, result.extras, result.rejects, result.held) == (CLEAN, [{}, {}], [], None)
 
 
-@pytest.mark.parametrize("text", ["1,Ada\n2,Bo\n", '"1";"Ada"\n"2";"Bo"\n', "ID,Name\n1,Ada\n2,Bo\n"])
+@pytest.mark.parametrize(
+    "text", ["1,Ada\n2,Bo\n", '"1";"Ada"\n"2";"Bo"\n', "ID,Name\n1,Ada\n2,Bo\n", "1|Ada|\n2|Bo|\n"]
+)
 def test_without_a_header_columns_come_in_declared_order(text):
     assert read(text, header=False).rows == CLEAN
 
@@ -82,6 +88,20 @@ def test_backslash_escapes_are_detected():
 def test_tabs_without_any_quoting():
     text = 'id\tname\n1\t"Best" ever\n2\t"open\n3\t12" pan\n4\t"whole"\n'
     assert read(text).column(1) == ['"Best" ever', '"open', '12" pan', '"whole"']
+
+
+def test_a_long_separator_leaves_its_marks_in_values():
+    assert read("id||note||stars\n1||Tea|Cake||\n", THREE).rows == [(1, "Tea|Cake", None)]
+    assert read("id<>name\n1<>a<b>c\n", separator="<>").rows == [(1, "a<b>c")]
+
+
+def test_an_unnamed_column_is_no_long_separator():
+    assert read("id||name\n1||Ada\n2|x|Bo\n").rows == CLEAN
+    assert read("id||note|stars\n1||a|5\n", THREE).rows == [(1, "a", 5)]
+
+
+def test_short_rows_can_be_padded():
+    assert read("id,note,stars\n1,a\n2\n", THREE, shortRows="pad").rows == [(1, "a", None), (2, None, None)]
 
 
 def test_declared_settings_win():
@@ -188,6 +208,7 @@ def test_a_rejected_multiline_row_is_kept_whole():
     assert read('id,name\r\n1,"a\r\nb"\r\nx,"c\r\nd"\r\n').rejects == [(2, 'id: "x" is not a number', 'x,"c\r\nd"')]
 
 
+@pytest.mark.slow
 def test_a_very_long_field():
     text = "word, word\n" * 900_000
     assert read(f'id,name\n1,"{text}"\n2,Bo\n').rows == [(1, text), (2, "Bo")]

@@ -7,6 +7,7 @@ import tracemalloc
 import zipfile
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from pathlib import Path
 
 import pyarrow as pa
 import pytest
@@ -40,6 +41,7 @@ FORMATS = {
     "json envelope": b'{"count": 2, "data": [{"id": 1, "name": "Ada"}, {"id": 2, "name": "Bo"}]}',
     "wordy envelope": b'{"name": "x", "links": [{"id": 0}], "data": [{"id":1,"name":"Ada"}, {"id":2,"name":"Bo"}]}',
     "utf-16 json": '{"id": 1, "name": "Ada"}\n{"id": 2, "name": "Bo"}\n'.encode("utf-16"),
+    "xml": b'<?xml version="1.0"?><all><p id="1"><name>Ada</name></p><p id="2"><name>Bo</name></p></all>',
     "parquet": as_parquet({"ID": [1, 2], "name": ["Ada", "Bo"]}),
     "xlsx": workbook({"People": [["Customers"], [], ["ID", "Name"], [1, "Ada"], [], [2.0, "Bo"]]}),
 }
@@ -76,6 +78,16 @@ class TestArchives:
         assert "format.skipMembers" in read(archive).held
         assert read(archive, skipMembers=["manifest.*"]).rows == CLEAN
 
+    def test_metadata_beside_the_data_is_left_out(self):
+        members = {"Metadata_Country.csv": b"id,region\n1,North\n", "data.csv": CSV, "datapackage.json": b"{"}
+        result = read(zipped(members))
+        assert (result.rows, len(result.notes)) == (CLEAN, 2)
+        assert result.notes[0] == "Left out Metadata_Country.csv, which is metadata."
+
+    def test_data_that_is_named_like_metadata_is_read(self):
+        assert read(zipped({"a.csv": CSV, "metadata.csv": CSV})).rows == CLEAN * 2
+        assert read(zipped({"metadata.csv": b"id\n1\n"})).rows == [(1, None)]
+
     def test_no_damage_to_a_zip_crashes_the_run_or_changes_a_row(self):
         whole = zipped({"a.csv": CSV})
         for at in range(len(whole)):
@@ -103,7 +115,7 @@ class TestArchives:
     def test_an_encrypted_zip_is_held(self):
         data = bytearray(zipped({"a.csv": CSV}))
         data[data.index(b"PK\x01\x02") + 8] |= 1
-        assert read(bytes(data)).held == "a.csv in it is encrypted. Ask for the archive without a password."
+        assert read(bytes(data)).held.startswith("a.csv in it is encrypted. Set decryption.zipPassword")
 
     def test_the_limits(self, monkeypatch):
         nested = CSV
@@ -121,7 +133,7 @@ class TestArchives:
         (random.Random(2).randbytes(5000), "It is binary: encrypted, or of an unknown format"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), "It is an encrypted workbook"),
         (b"%PDF-1.7\n", "It is a PDF"),
-        (b"<!DOCTYPE html><title>502</title>", "It is XML or HTML"),
+        (b"<!DOCTYPE html><title>502</title>", "It is HTML"),
         (FORMATS["parquet"][:-20], "The Parquet file is truncated or damaged"),
         (FORMATS["xlsx"][:-200], "truncated or damaged"),
         (zipped({"xl/workbook.xml": b"<"}), "The workbook is damaged"),
@@ -223,6 +235,31 @@ class TestWorkbooks:
         assert (result.rows, result.reasons) == (CLEAN[1:], ['id: "=1+1" is not a number'])
         assert result.notes == ["Left out 1 line above the header."]
 
+    def test_a_merged_cell_gives_its_value_to_each_row(self):
+        def merge(book):
+            for cells in ("A1:B1", "A2:A3", "B2:B3", "B4:B6"):
+                book.active.merge_cells(cells)
+
+        result = read(workbook({"s": [["Title"], ["id", "name"], [], [1, "North"], [2], [3], [4]]}, merge))
+        assert result.rows == [(1, "North"), (2, "North"), (3, "North"), (4, None)]
+        assert "Repeated the value of 1 merged cell in each row that it spans." in result.notes
+
+    def test_a_header_in_two_tiers(self):
+        sheet = [["id", "Person"], [None, "name", "age"], [1, "Ada", 36]]
+        assert read(workbook({"s": sheet}, lambda book: book.active.merge_cells("A1:A2"))).rows == [(1, "Ada")]
+
+    def test_xls(self):
+        """The sheet has a title, a merged name, a code shown as 00501, and #DIV/0! in its last row."""
+        data = (Path(__file__).parent / "people.xls").read_bytes()
+        columns = {"id": "int", "name": "string", "at": "timestamp", "zip": "string", "ok": "boolean", "sum": "double"}
+        result = read(data, columns)
+        assert result.rows == [
+            (1, "Zoë", datetime(2024, 1, 31, 12, 5), "00501", True, 0.3),
+            (2, "Zoë", datetime(2024, 2, 1), "10001", False, 1.234),
+        ]
+        assert result.reasons == ['sum: "#DIV/0!" is not a number']
+        assert "The workbook is damaged" in read(data[:1500] + data[-1024:], columns).held
+
     def test_sheets(self):
         sheets = {"Notes": [["id"], [9]], "May": [["id", "name"], [1, "Ada"]], "June": [["name", "id"], ["Bo", 2]]}
         result = read(workbook(sheets), key=["id"])
@@ -231,6 +268,7 @@ class TestWorkbooks:
         assert 'no sheet "July", only "Notes", "May", "June"' in read(workbook(sheets), sheet="July").held
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_file(tmp_path, monkeypatch):
     monkeypatch.setattr(delimited, "BLOCK_BYTES", limits.MEGABYTE)
     storage, feed = storage_at(str(tmp_path)), settings_for({"columns": PEOPLE}).feed

@@ -10,6 +10,8 @@ from pyarrow import parquet
 from file_reading import read, read_as
 from support import real_data, settings_for
 
+pytestmark = pytest.mark.slow
+
 
 def records(path, **dialect):
     with path.open(newline="", encoding="utf-8-sig") as file:

@@ -4,11 +4,15 @@ import csv
 import gzip
 import io
 import json
+import re
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import accumulate, pairwise
 from unittest.mock import patch
+from xml.etree import ElementTree
 
 import pyarrow as pa
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyarrow import parquet
@@ -59,6 +63,7 @@ def spelt(value, locale):
     return value
 
 
+@pytest.mark.slow
 @seeded
 @given(
     table=tables,
@@ -67,7 +72,7 @@ def spelt(value, locale):
     quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL, csv.QUOTE_NONNUMERIC]),
     line_end=st.sampled_from(["\n", "\r\n", "\r"]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
-    title=st.sampled_from([[], ["ReadReport", ""]]),
+    title=st.sampled_from([[], ["Report", ""]]),
     locale=st.sampled_from(LOCALES),
     pack=packings,
     block=st.sampled_from([7, 64, 1 << 20]),
@@ -81,6 +86,76 @@ def test_delimited(table, order, separator, quoting, line_end, encoding, title, 
     text = line_end.join([*title, *map(line, [list(COLUMNS), *table])])
     with patch.object(delimited, "BLOCK_BYTES", block), patch.object(splits, "SPLIT_BYTES", block * 2):
         result = read(pack(text.encode(encoding)), COLUMNS, **locale[0])
+    assert (result.rows, result.rejects, result.held) == (table, [], None)
+
+
+@pytest.mark.slow
+@seeded
+@given(
+    table=tables,
+    separator=st.sampled_from([",", "|", "||", "~|~", "¦", "\x01"]),
+    has_header=st.booleans(),
+    ends_in_separator=st.booleans(),
+    units=st.integers(0, 2),
+    comment_at=st.none() | st.integers(0, 8),
+    ending=st.sampled_from(["", "Source: the tills", "TRAILER {rows}"]),
+    drops_last_nulls=st.booleans(),
+    block=st.sampled_from([7, 64, 1 << 20]),
+)
+def test_delimited_with_surroundings(
+    table, separator, has_header, ends_in_separator, units, comment_at, ending, drops_last_nulls, block
+):
+    def line(row):
+        fields = ["" if value is None else str(spelt(value, LOCALES[2])) for value in row]
+        while drops_last_nulls and len(fields) > 2 and not fields[-1]:
+            fields.pop()
+        safe = ['"' + it.replace('"', '""') + '"' if re.search(r"[^\w .:-]", it) else it for it in fields]
+        return separator.join([*safe, ""] if ends_in_separator else safe)
+
+    lines = [*map(line, table)]
+    if comment_at is not None:
+        lines.insert(comment_at, "# a comment")
+    head = [line(list(COLUMNS)), *[line(["unit"] * len(COLUMNS))] * units] if has_header else []
+    format = {"header": has_header, "decimal": ".", "ignore": "^# a comment$", "skipAfterHeader": len(head[1:])}
+    format |= {"trailer": r"^TRAILER (?P<rows>\d+)$"} if "TRAILER" in ending else {}
+    # Rows of any width, with no header, leave nothing to detect the separator by.
+    format |= {"shortRows": "pad", "separator": separator} if drops_last_nulls else {}
+    text = "\n".join([*head, *lines, ending.format(rows=len(table))])
+    with patch.object(delimited, "BLOCK_BYTES", block), patch.object(splits, "SPLIT_BYTES", block * 64):
+        result = read(text, COLUMNS, **format)
+    assert (result.rows, result.rejects, result.held) == (table, [], None)
+
+
+def printable(table):
+    """Fixed width and XML have no way to write some characters, and fixed width trims spaces."""
+    return [(id, note and f"_{''.join(filter(str.isprintable, note))}_", *rest) for id, note, *rest in table]
+
+
+@settings(seeded, max_examples=50)
+@given(table=tables.map(printable), has_header=st.booleans(), align=st.sampled_from([str.ljust, str.rjust]))
+def test_fixed_width(table, has_header, align):
+    texts = [["" if value is None else str(value) for value in row] for row in [list(COLUMNS), *table]]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    spans = pairwise([0, *accumulate(widths)])
+    columns = {
+        name: {"type": kind, "at": f"{start + 1}-{end}"}
+        for (name, kind), (start, end) in zip(COLUMNS.items(), spans, strict=True)
+    }
+    text = "\n".join("".join(map(align, row, widths)) for row in texts[0 if has_header else 1 :])
+    result = read(text, columns, header=has_header, decimal=".")
+    assert (result.rows, result.rejects, result.held) == (table, [], None)
+
+
+@settings(seeded, max_examples=50)
+@given(table=tables.map(printable), attributes=st.sets(st.sampled_from(list(COLUMNS))))
+def test_xml(table, attributes):
+    root = ElementTree.Element("rows")
+    for row in table:
+        values = {name: str(value) for name, value in zip(COLUMNS, row, strict=True) if value is not None}
+        element = ElementTree.SubElement(root, "row", {name: values[name] for name in values.keys() & attributes})
+        for name in values.keys() - attributes:
+            ElementTree.SubElement(element, name).text = values[name]
+    result = read(ElementTree.tostring(root), COLUMNS, decimal=".")
     assert (result.rows, result.rejects, result.held) == (table, [], None)
 
 
@@ -100,6 +175,9 @@ WRITERS = [
     lambda table: as_json(table, lines=True, ensure_ascii=False),
     lambda table: as_json(table, lines=False),
     lambda table: as_json(table, lines=False, indent=2),
+    lambda table: b'{"errors": [], "result": {"rows": %s}}' % as_json(table, lines=False, indent=1),
+    lambda table: json.dumps([list(COLUMNS), *table], default=str).encode(),
+    lambda table: json.dumps({"fields": list(COLUMNS), "data": table}, default=str).encode(),
     as_parquet,
 ]
 
@@ -123,6 +201,7 @@ def test_workbooks(table):
     assert read(workbook({"s": [list(COLUMNS), *table]}), COLUMNS).rows == table
 
 
+@pytest.mark.slow
 @settings(seeded, max_examples=500)
 @given(body=st.text('1a,,""\n\n\r ', max_size=30))
 def test_the_quick_way_agrees_with_the_scanner(body):

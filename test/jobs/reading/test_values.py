@@ -31,7 +31,9 @@ SPELLINGS = [
     ("date", date(2024, 1, 31), ["2024-01-31", "2024/1/31", "20240131", "1/31/2024", "01-31-24", "2024年1月31日"]),
     ("date", date(2024, 1, 31), ["31.01.2024", "31 Jan 2024", "31-JAN-24", "January 31st, 2024", "Wed, 31 Jan 2024"]),
     ("date", date(2024, 1, 31), ["2024-01-31 00:00:00", "2024-01-31T23:59", "2024-01-31T00:00:00+09:00"]),
-    ("date", date(9999, 12, 31), ["9999-12-31"]),
+    ("date", date(9999, 12, 31), ["9999-12-31", "99991231", "31DEC9999"]),
+    ("timestamp", NOON, ["31JAN2024:12:05:00", "31JAN24:12:05:00.00", "2024-01-31-12.05.00.000000"]),
+    ("timestamp", NOON, ["31-JAN-24 12.05.00.000000 PM", "31-JAN-24 01.05.00.000000000 PM +01:00"]),
     ("timestamp", NOON, ["2024-01-31 12:05", "2024-01-31T12:05:00.000", "1/31/2024 12:05:00 PM", "20240131120500"]),
     ("timestamp", NOON, ["2024-01-31T12:05:00Z", "2024-01-31 04:05:00 -0800", "2024-01-31T17:35+05:30", "1706702700"]),
     ("timestamp", NOON, ["Wed Jan 31 12:05:00 +0000 2024", "Wed, 31 Jan 2024 12:05:00 GMT", "1706702700000"]),
@@ -78,6 +80,44 @@ def test_only_timestamps_with_an_offset_move_to_the_feeds_zone():
     texts = ["2024-07-01T12:00:00Z", "2024-01-01 12:00 +00:00", "2024-03-10 02:30:00"]
     expected = [datetime(2024, 7, 1, 7), datetime(2024, 1, 1, 6), datetime(2024, 3, 10, 2, 30)]
     assert column("timestamp", *texts, timezone="America/Chicago").column() == expected
+
+
+@pytest.mark.parametrize(
+    ("format", "text", "moment"),
+    [
+        ("%d%m%Y %H%M", "31012024 1205", NOON),
+        ("%y%j", "24031", datetime(2024, 1, 31)),
+        ("%d/%m/%Y %H:%M%z", "31/01/2024 13:05+0100", NOON),
+        ("%d%m%Y", "2024-01-31 12:05:00", NOON),
+        ("excel", "45322.503472222", NOON),
+        ("excel", "59", datetime(1900, 2, 28)),
+        ("excel", "60", None),
+        ("%Y%m%d", "2024111", None),
+        ("%d/%m/%Y", "01/31/2024", None),
+    ],
+)
+def test_a_declared_format(format, text, moment):
+    result = column({"type": "timestamp", "format": format, "min": "1900-01-01"}, text)
+    assert (result.column(), len(result.rejects)) == (([moment], 0) if moment else ([], 1))
+
+
+@pytest.mark.parametrize("kind", ["date", {"type": "date", "format": "%d-%b-%y"}])
+def test_two_digit_years_run_from_the_start_of_the_century(kind):
+    result = column(kind, "16-JUL-55", "03-FEB-29", centuryStart=1930)
+    assert ([day.year for day in result.column()], result.notes) == ([1955, 2029], [])
+    assert "format.centuryStart" in column(kind, "16-JUL-55").notes[0]
+
+
+@pytest.mark.parametrize(("text", "format"), [("id\n1\n", {}), ("1\n", {"header": False}), ('{"id": 1}', {})])
+def test_a_column_from_the_path(text, format):
+    columns = {"day": {"type": "date", "fromPath": r"(?:^|/)day=([(\d-]+)/(.)"}, "id": "int"}
+    result = read(text, columns, key=["day", "id"], path="eu/day=2024-01-31/stock.csv", **format)
+    assert (result.rows, result.extras, result.notes) == ([(date(2024, 1, 31), 1)], [{}], [])
+
+
+def test_the_path_wins_over_a_header_of_the_same_name():
+    result = read("id,name\n1,Ada\n", {"id": "int", "name": {"type": "string", "fromPath": "(.+)"}}, path="Bo")
+    assert (result.rows, result.extras) == ([(1, "Bo")], [{"name": "Ada"}])
 
 
 class TestDayAndMonth:

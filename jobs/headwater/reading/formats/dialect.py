@@ -1,18 +1,24 @@
 """Works out, from the start of a delimited file, how it is written and where its rows begin."""
 
 import re
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
 from headwater.reading import limits
+from headwater.reading.feed_patterns import not_data
 from headwater.reading.formats.scanner import Record, Syntax
-from headwater.reading.headers import Matcher, named, unnamed
-from headwater.settings import Feed
+from headwater.reading.headers import Matcher, named, titles_note, unnamed
+from headwater.reading.surroundings.subheaders import subheader_count, subheaders_note
+from headwater.settings import Feed, Format
 
 SAMPLE_BYTES = 4 * limits.MEGABYTE
 
 _SEPARATORS = ",;\t|"
 _ONE_COLUMN = "\x1f"
+_MARKS = re.compile(r"[|~^¦§#@$*!:;,\t\x01-\x08\x1c-\x1e]+")
+_UNUSUAL_SEPARATOR = re.compile(r"[¦§\x01-\x08\x1c-\x1e]|(?![,;\t]+$).{2,5}")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t|]*(?:\r\n?|\n)', re.IGNORECASE)
 
 
@@ -22,9 +28,11 @@ class Dialect:
     headers: list[str]
     start: int
     """How many bytes come before the rows."""
-    titles: int
-    """How many lines above the header were left out."""
+    notes: list[str]
+    """What was left out before the rows."""
     numeric: list[int]
+    """The positions of the columns of numbers and dates."""
+    pads_short_rows: bool = False
 
     @property
     def least_width(self) -> int:
@@ -40,21 +48,51 @@ def detect_dialect(sample: str, feed: Feed) -> Dialect | None:
     matcher, given = Matcher(feed), feed.format
     announced = _SEPARATOR_LINE.match(sample)
     start = announced.end() if announced else 0
-    separators = (announced and announced[1]) or given.separator or _ONE_COLUMN + _SEPARATORS
+    declared = (announced and announced[1]) or given.separator
+    separators = [declared] if declared else [_ONE_COLUMN, *_SEPARATORS, *_unusual_separators(sample)]
     quote = '"' if given.quote is None else given.quote
     syntaxes = (Syntax(separator, quote, given.escape == "backslash") for separator in separators)
     heads = [_Head(syntax, sample, start, feed, matcher) for syntax in syntaxes]
-    head = max((head for head in heads if head.records), key=_Head.fit, default=None)
+    fitting = (head for head in heads if head.records and (declared or head.is_plausible(sample)))
+    head = max(fitting, key=_Head.fit, default=None)
     if head is None:
-        return None
+        # Every line is blank, or one that the feed leaves out.
+        headers = matcher.declared_headers() or named([None])
+        return Dialect(heads[0].syntax, headers, 0, [], []) if sample.strip() and _has_patterns(given) else None
     syntax = _refined(head, sample, feed)
-    first = head.first
-    if given.header or len(matcher.found(first.fields or ())) == len(feed.columns) > 1:
+    first, notes = head.first, []
+    if given.header or len(matcher.found(first.fields or ())) == len(matcher.expected) > 1:
         header = next(syntax.records(first.raw)).fields or first.fields or [first.raw]
-        headers, start = named(header), first.end
+        above = head.syntax.records(sample[: first.end], start=start)
+        titles = sum(not record.is_blank for record in above) - 1
+        headers, start, notes = named(header), first.end, [titles_note(titles)] if titles > 0 else []
     else:
         headers = matcher.declared_headers() or named([None] * head.width)
-    return Dialect(syntax, headers, len(sample[:start].encode()), head.titles, matcher.numeric(headers))
+    numeric = matcher.numeric(headers)
+    below = list(islice((it for it in syntax.records(sample, start=start) if it.raw), given.skip_after_header or 2))
+    below = [record for record in below if not not_data(given, [record.raw])]
+    rows = [record.fields or [record.raw] for record in below]
+    if count := subheader_count(rows, numeric, given):
+        start = below[count - 1].end
+        notes.append(subheaders_note(rows[:count]))
+    return Dialect(syntax, headers, len(sample[:start].encode()), notes, numeric, given.short_rows == "pad")
+
+
+def _has_patterns(given: Format) -> bool:
+    return bool(given.ignore or given.trailer)
+
+
+def _unusual_separators(sample: str) -> list[str]:
+    """The runs of marks, such as ~|~, that the first lines have most often."""
+    runs = Counter(_MARKS.findall(sample[:5000]))
+    return [run for run, _ in runs.most_common() if _UNUSUAL_SEPARATOR.fullmatch(run)][:3]
+
+
+def _table_records(records: Iterator[Record], given: Format) -> Iterator[Record]:
+    filled = (record for record in records if not record.is_blank)
+    while some := list(islice(filled, limits.HEADER_ROWS)):
+        dropped = not_data(given, [record.raw for record in some])
+        yield from (record for at, record in enumerate(some) if at not in dropped)
 
 
 class _Head:
@@ -62,31 +100,43 @@ class _Head:
 
     def __init__(self, syntax: Syntax, sample: str, start: int, feed: Feed, matcher: Matcher) -> None:
         self.syntax = syntax
-        filled = (record for record in syntax.records(sample, start=start) if not record.is_blank)
-        self.records = list(islice(filled, limits.HEADER_ROWS))
+        records = _table_records(syntax.records(sample, start=start), feed.format)
+        self.records = list(islice(records, limits.HEADER_ROWS))
         self._rows = [record.fields or [] for record in self.records]
-        self._feed = feed
+        self._has_header = feed.format.header
         self._matcher = matcher
-        self.titles = matcher.header_row(self._rows) if self._rows and feed.format.header else 0
+        self._titles = matcher.header_row(self._rows) if self._rows and self._has_header else 0
 
     @property
     def first(self) -> Record:
-        return self.records[self.titles]
+        return self.records[self._titles]
 
     @property
     def width(self) -> int:
-        return (not self._feed.format.header and len(self._feed.columns)) or len(self._rows[self.titles])
+        return (not self._has_header and len(self._matcher.expected)) or len(self._rows[self._titles])
 
-    def fit(self) -> tuple[int, float, int]:
-        """How many columns the header names, then how many rows are as wide as it, then how wide that is."""
-        rows = self._rows[self.titles :]
-        found = self._matcher.found(rows[0]) if self._feed.format.header else ()
-        evenness = sum(len(row) == self.width for row in rows) / len(self._rows)
-        is_plain_text = self.syntax.separator == _ONE_COLUMN and self.width == 1
-        if self.width == 1 and not is_plain_text:
-            return len(found), -1, 1
+    def is_plausible(self, sample: str) -> bool:
+        """A separator of several marks must leave none of them in the header: a||b|c has an unnamed column."""
+        separator, header = self.syntax.separator, self._rows[self._titles]
+        if len(separator) == 1:
+            return True
+        is_clean = not any(mark in (field or "") for field in header for mark in separator)
+        return is_clean and (len(header) > 2 or sample.count(separator) >= sample.strip().count("\n"))
+
+    def fit(self) -> tuple[int, float, int, int]:
+        """How many columns the header names, then how many rows are as wide as it, then the longer separator."""
+        rows, width, separator = self._rows[self._titles :], self.width, self.syntax.separator
+        found = len(self._matcher.found(rows[0])) if self._has_header else 0
+        is_plain_text = separator == _ONE_COLUMN and width == 1
+        if width <= 1 and not is_plain_text:
+            return found, -1, 1, 1
+        # A separator at the end of a line does not make a field.
+        even = sum(len(row) == width or (len(row) == width + 1 and not row[-1]) for row in rows)
+        # Titles, headings and notes have no separator at all, and say little against one.
+        plain = 0 if is_plain_text or even < 3 or self._titles else sum(len(row) == 1 for row in self._rows)
+        evenness = even / (len(self._rows) - plain / 2)
         # Any text is even as a single column, which therefore wins only where nothing else is.
-        return len(found), min(evenness, 0.5) if is_plain_text else evenness, self.width
+        return found, min(evenness, 0.5) if is_plain_text else evenness, len(separator), len(rows[0])
 
 
 def _refined(head: _Head, sample: str, feed: Feed) -> Syntax:
@@ -97,7 +147,7 @@ def _refined(head: _Head, sample: str, feed: Feed) -> Syntax:
     if feed.format.quote is None:
         if feed.format.header and all(re.fullmatch(r" ?'.*'", part) for part in parts):
             syntax = replace(syntax, quote="'")
-        elif _quotes_are_text(sample[head.first.end :], syntax.separator, head.width):
+        elif _quotes_are_text(sample[head.first.end :], syntax.separator, head.width, feed.format):
             return replace(syntax, quote="")
     if feed.format.escape is None and syntax.quote and f"\\{syntax.quote}" in sample:
         escaping = replace(syntax, backslashes=True)
@@ -106,11 +156,13 @@ def _refined(head: _Head, sample: str, feed: Feed) -> Syntax:
     return replace(syntax, keeps_empty=not all(part.lstrip(" ").startswith(syntax.quote) for part in parts))
 
 
-def _quotes_are_text(body: str, separator: str, width: int) -> bool:
+def _quotes_are_text(body: str, separator: str, width: int, given: Format) -> bool:
     """Whether every line is a whole row, and most quotes stand where no writer that quotes would leave them."""
     if separator in (",", _ONE_COLUMN) or '"' not in body:
         return False
-    rows = [line.split(separator) for line in re.split(r"[\r\n]+", body) if line.strip()]
+    lines = [line for line in re.split(r"[\r\n]+", body) if line.strip()]
+    dropped = not_data(given, lines)
+    rows = [line.split(separator) for at, line in enumerate(lines) if at not in dropped]
     if any(len(row) != width for row in rows[:-1]):  # The sample may end within a line.
         return False
     enclosed = [bool(re.fullmatch(r' ?"(?:[^"\\]|\\.?|"")*"', field)) for row in rows for field in row if '"' in field]

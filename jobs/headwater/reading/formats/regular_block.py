@@ -16,7 +16,7 @@ Positions = npt.NDArray[np.intp]
 def read_regular(lines: bytes, dialect: Dialect, *, at_end: bool) -> tuple[RawRows, int] | None:
     """The whole rows in a block, and how many bytes they take, if its quoting is strict and no row is odd."""
     syntax = dialect.syntax
-    is_unusual = syntax.backslashes or syntax.spaced or not syntax.separator.isascii()
+    is_unusual = syntax.backslashes or syntax.spaced or len(syntax.separator.encode()) > 1
     if is_unusual or len(dialect.headers) < 2 or lines.startswith(b"\xef\xbb\xbf"):
         return None
     data = np.frombuffer(lines if lines.endswith(b"\n") or not at_end else lines + b"\n", np.uint8)

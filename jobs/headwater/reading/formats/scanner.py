@@ -17,7 +17,7 @@ class Record(NamedTuple):
 
     @property
     def is_blank(self) -> bool:
-        return not self.raw.strip(" \t\x1a") or (self.fields is not None and not any(self.fields))
+        return not self.raw.strip(" \t\x1a\xa0") or (self.fields is not None and not any(self.fields))
 
 
 @dataclass(frozen=True)
@@ -74,9 +74,11 @@ class Syntax:
     @cached_property
     def _field(self) -> re.Pattern[str]:
         separator = re.escape(self.separator)
-        enclosed = rf"{self.quote}({self._content}){self.quote} *+|(?!{self.quote})" if self.quote else "(?!)()|"
+        padding = rf"(?:(?!{separator}) )*+"
+        enclosed = rf"{self.quote}({self._content}){self.quote}{padding}|(?!{self.quote})" if self.quote else "(?!)()|"
         ending = rf"{separator}{' ?' if self.spaced else ''}|\r\n?|\n|\Z"
-        return re.compile(rf"(?:{enclosed}([^{separator}\r\n]*+))({ending})", re.DOTALL)
+        bare = rf"[^{separator}\r\n]" if len(self.separator) == 1 else rf"(?:(?!{separator})[^\r\n])"
+        return re.compile(rf"(?:{enclosed}({bare}*+))({ending})", re.DOTALL)
 
     @cached_property
     def _open_field(self) -> re.Pattern[str]:

@@ -1,131 +1,137 @@
 """Excel workbooks: every visible sheet that has the feed's columns, or the one that the feed names."""
 
-import re
-import warnings
-import zipfile
 from collections.abc import Iterator, Sequence
-from datetime import datetime, time
+from dataclasses import replace
 from itertools import islice
-from typing import IO, Any
+from typing import IO
 
+from headwater.errors import VisibleError
 from headwater.reading import limits
+from headwater.reading.feed_patterns import not_data
 from headwater.reading.formats.records import as_json
-from headwater.reading.headers import Matcher, named, titles_note, unnamed
+from headwater.reading.formats.sheets import Sheet
+from headwater.reading.formats.xlsx import xlsx_sheets
+from headwater.reading.headers import REPEATED_HEADER_NOTE, Matcher, named, titles_note, unnamed
 from headwater.reading.limits import Held
-from headwater.reading.raw import Fields, Number, RawRows, Row, quoted, rows_under
+from headwater.reading.raw import Fields, RawRows, Row, counted, quoted, rows_under
+from headwater.reading.report import ReadReport
+from headwater.reading.surroundings.body import Table, body_rows
+from headwater.reading.surroundings.subheaders import subheader_count, subheaders_note
+from headwater.reading.unpacking import peek
 from headwater.settings import Feed
 
+XLS_START = b"\xd0\xcf\x11\xe0"
+
 _BATCH_ROWS = 5_000
-_UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*</f>(<v ?/>|<v></v>)?</c>')
-_ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-F])_")
 
 
-def read_workbook(stream: IO[bytes], feed: Feed, notes: list[str]) -> Iterator[RawRows]:
-    import openpyxl
-
-    warnings.filterwarnings("ignore", module=r"openpyxl\.")  # They concern what would be lost on saving.
+def read_workbook(stream: IO[bytes], feed: Feed, report: ReadReport) -> Iterator[RawRows]:
     try:
-        _check_size(stream)
-        values = openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets
-        formulas = openpyxl.load_workbook(stream, read_only=True).worksheets if _lacks_results(stream) else []
-        sheets = [_Sheet(layers, feed) for layers in (zip(values, formulas, strict=True) if formulas else zip(values))]
-        chosen = _choose(sheets, feed)
-        notes += [f"Left out the sheet {quoted(sheet.name)}." for sheet in sheets if sheet.head and sheet not in chosen]
-        notes += [titles_note(sheet.start - 1) for sheet in chosen if sheet.start > 1]
-        for sheet in chosen:
-            yield from sheet.batches()
-    except Held:
+        tables = [_SheetTable(sheet, feed, report) for sheet in _sheets(stream)]
+        chosen = _choose(tables, feed)
+        report.notes += [
+            f"Left out the sheet {quoted(it.sheet.name)}." for it in tables if it.head and it not in chosen
+        ]
+        for table in chosen:
+            report.notes += table.notes
+            yield from body_rows(Table(table.batches), feed.format, report)
+    except (Held, VisibleError, ImportError):
         raise
-    except Exception as error:  # The library lets through whatever its parsers raise.
+    except Exception as error:  # The libraries let through whatever their parsers raise.
         raise Held(f"The workbook is damaged ({error}). Ask for it to be sent again.") from error
 
 
-def _check_size(stream: IO[bytes]) -> None:
-    limit = min(limits.WORKBOOK_BYTES, limits.unpacked_bytes(stream.seek(0, 2)))
-    if sum(entry.file_size for entry in zipfile.ZipFile(stream).infolist()) > limit:
-        raise Held(f"The workbook unpacks to more than its limit of {limit // limits.MEGABYTE:,} MB. Ask for CSV.")
+def _sheets(stream: IO[bytes]) -> list[Sheet]:
+    if peek(stream, len(XLS_START)) != XLS_START:
+        return xlsx_sheets(stream)
+    from headwater.reading.formats.xls import xls_sheets
+
+    return xls_sheets(stream)
 
 
-def _lacks_results(stream: IO[bytes]) -> bool:
-    """Programs write formulas without calculating them. Such a cell is not empty, and reads as its formula."""
-    archive = zipfile.ZipFile(stream)
-    for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
-        with archive.open(name) as sheet:
-            text = b""
-            while block := sheet.read(limits.MEGABYTE):
-                text = text[-10_000:] + block
-                if b"</f>" in text and _UNCALCULATED.search(text):
-                    return True
-    return False
+def _line(row: Fields) -> str:
+    """A row as the feed's patterns see it."""
+    return ",".join(cell or "" for cell in row)
 
 
-class _Sheet:
-    def __init__(self, layers: Sequence[Any], feed: Feed) -> None:
-        """`layers` are the sheet's saved values and, where some were never calculated, its formulas."""
-        for layer in layers:
-            layer.reset_dimensions()  # Some writers state too few rows.
-        self._layers = layers
-        self.name: str = layers[0].title
-        self.is_visible: bool = layers[0].sheet_state == "visible"
-        self.head = list(islice(self._rows(), limits.HEADER_ROWS))
-        matcher = Matcher(feed)
-        has_header = feed.format.header and bool(self.head)
-        self.start = matcher.header_row(self.head) + 1 if has_header else 0
-        self.headers = named(self.head[self.start - 1]) if has_header else matcher.declared_headers()
+class _SheetTable:
+    """A sheet, with its header found."""
+
+    def __init__(self, sheet: Sheet, feed: Feed, report: ReadReport) -> None:
+        self.sheet = sheet
+        self._report = report
+        matcher, given = Matcher(feed), feed.format
+        first = list(islice(sheet.rows(), 2 * limits.HEADER_ROWS))
+        dropped = not_data(given, [_line(row) for _, row in first])
+        self.head = [entry for at, entry in enumerate(first) if at not in dropped]
+        self.headers = matcher.declared_headers()
+        self.notes: list[str] = []
+        self._header: Fields | None = None
+        self._start = 0
+        """The index of the first row after the header and whatever describes it."""
+        if given.header and self.head:
+            index, self._header = self.head[self._header_row(matcher)]
+            self.headers, self._start = named(self._header), index + 1
+            if titles := len([at for at, _ in first if at < index]):
+                self.notes.append(titles_note(titles))
+        # An empty row counts too, so that a file without units loses no row of data.
+        below = dict(self.head)
+        ignored = {first[at][0] for at in dropped}
+        indices = [at for at in range(self._start, self._start + (given.skip_after_header or 2)) if at not in ignored]
+        count = subheader_count([below.get(at, ()) for at in indices], matcher.numeric(self.headers), given)
+        if skipped := [below[at] for at in indices[:count] if at in below]:
+            self._start = indices[count - 1] + 1
+            self.notes.append(subheaders_note(skipped))
+        if merges := [merge for merge in sheet.merges if merge.first_row >= self._start]:
+            self.notes.append(f"Repeated the value of {counted(len(merges), 'merged cell')} in each row that it spans.")
         self.found = len(matcher.found(self.headers))
 
+    def _header_row(self, matcher: Matcher) -> int:
+        """Where cells of the header are merged downwards, it has two tiers, and the lower one names the columns."""
+        rows = [row for _, row in self.head[: limits.HEADER_ROWS]]
+        at = matcher.header_row(rows)
+        while at + 1 < len(rows) and len(matcher.found(rows[at + 1])) >= len(matcher.found(rows[at])):
+            if not any(
+                it.first_row <= self.head[at][0] < self.head[at + 1][0] <= it.last_row for it in self.sheet.merges
+            ):
+                break
+            at += 1
+        return at
+
     def batches(self) -> Iterator[RawRows]:
-        rows = islice(self._rows(), self.start, None)
+        rows = self._rows()
         while True:
             batch = list(islice(rows, _BATCH_ROWS))
-            width = max(map(len, [self.headers, *batch]))
-            limits.check_width(width)
-            headers = [*self.headers, *map(unnamed, range(len(self.headers) + 1, width + 1))]
-            yield rows_under(
-                headers,
-                [
-                    Row(as_json([cell and str(cell) for cell in row]), [*row, *[None] * (width - len(row))])
-                    for row in batch
-                ],
-            )
+            yield self._batch(batch)
             if len(batch) < _BATCH_ROWS:
                 return
 
     def _rows(self) -> Iterator[Fields]:
-        for layers in zip(*(layer.iter_rows() for layer in self._layers), strict=True):
-            row = [_text(cells[-1] if cells[0].value is None else cells[0]) for cells in zip(*layers, strict=True)]
-            while row and row[-1] is None:
-                row.pop()
-            if row:
+        for index, row in self.sheet.rows():
+            if index >= self._start and row == self._header and len(row) > 1:
+                self._report.note(REPEATED_HEADER_NOTE)
+            elif index >= self._start:
                 yield row
 
+    def _batch(self, rows: Sequence[Fields]) -> RawRows:
+        width = max(map(len, [self.headers, *rows]))
+        limits.check_width(width)
+        headers = [*self.headers, *map(unnamed, range(len(self.headers) + 1, width + 1))]
+        batch = rows_under(headers, [Row(as_json([cell and str(cell) for cell in row]), row) for row in rows])
+        return replace(batch, written_line=lambda at: _line(rows[at]))
 
-def _choose(sheets: list[_Sheet], feed: Feed) -> list[_Sheet]:
+
+def _choose(tables: list[_SheetTable], feed: Feed) -> list[_SheetTable]:
     if feed.format.sheet is not None:
-        if chosen := [sheet for sheet in sheets if sheet.name == feed.format.sheet]:
+        if chosen := [table for table in tables if table.sheet.name == feed.format.sheet]:
             return chosen
-        names = ", ".join(quoted(sheet.name) for sheet in sheets)
+        names = ", ".join(quoted(table.sheet.name) for table in tables)
         raise Held(f"It has no sheet {quoted(feed.format.sheet)}, only {names}. Change format.sheet.")
-    filled = [sheet for sheet in sheets if sheet.head and sheet.is_visible]
-    best = max(filled, key=lambda sheet: (sheet.found, len(sheet.head)), default=None)
+    visible = [table for table in tables if table.sheet.is_visible]
+    filled = [table for table in visible if table.head]
+    best = max(filled, key=lambda table: (table.found, len(table.head)), default=None)
     if best is None or not best.found:
-        return [best] if best else []
+        return [best] if best else visible[:1] if feed.format.trailer else []
     # A look-up sheet may share the key column, and its rows would blank the real ones.
-    alike = [sheet for sheet in filled if 2 * sheet.found > best.found and not Matcher(feed).lacking(sheet.headers)]
+    alike = [table for table in filled if 2 * table.found > best.found and not Matcher(feed).lacking(table.headers)]
     return alike or [best]
-
-
-def _text(cell: Any) -> str | None:
-    value = cell.value
-    if value is None or isinstance(value, str):
-        return _ESCAPED_CONTROL.sub(lambda match: chr(int(match[1], 16)), value) if value else None
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, datetime):
-        return str(value.date() if value.time() == time() else value)
-    if isinstance(value, int) and re.fullmatch("00+", cell.number_format):  # A code, shown with its leading zeros.
-        return str(value).zfill(len(cell.number_format))
-    if isinstance(value, int):
-        return str(value)
-    # Excel keeps 15 digits; any beyond them are noise from binary fractions.
-    return Number(f"{value:.15g}") if isinstance(value, float) else str(value)

@@ -16,7 +16,7 @@ _CLEAR_DAYS = [
     re.compile(pattern, re.ASCII)
     for pattern in (
         r"(?P<year>\d{4})(?P<gap>[-/.])(?P<month>\d\d?)(?P=gap)(?P<day>\d\d?)",
-        r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)",
+        r"(?P<year>(?:19|20)\d\d|(?:2999|9999)(?=1231)|0001(?=0101))(?P<month>\d\d)(?P<day>\d\d)",
         r"(?P<year>\d{4}) ?[年년] ?(?P<month>\d\d?) ?[月월] ?(?P<day>\d\d?) ?[日일](?: ?\(.\))?",
         rf"(?P<year>\d{{4}})[-/ ]{_MONTH}[-/ ]{_DAY}",
         rf"{_WEEKDAY}{_DAY}[-/ ]?{_MONTH},?[-/ ]?{_YEAR}",
@@ -32,7 +32,7 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 # As POSIX has it: 69 is 1969, and 68 is 2068.
-_FIRST_OLD_YEAR = 69
+CENTURY_START = 1969
 
 
 class Day(NamedTuple):
@@ -40,6 +40,7 @@ class Day(NamedTuple):
 
     month_first: date | None
     day_first: date | None
+    has_short_year: bool = False
 
 
 class Clock(NamedTuple):
@@ -48,19 +49,23 @@ class Clock(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 16)
-def parse_day(text: str, *, year_first: bool = False) -> Day | None:
+def parse_day(text: str, *, year_first: bool = False, century_start: int = CENTURY_START) -> Day | None:
     """`year_first` concerns 01/02/03 alone."""
     text = text.lower()
     if numbers := _THREE_NUMBERS.fullmatch(text):
         first, _, second, last = numbers.groups()
         if year_first and len(last) == 2:
-            day = Day(*[_date(first, second, last)] * 2)
+            month_first = day_first = _date(first, second, last, century_start)
         else:
-            day = Day(_date(last, first, second), _date(last, second, first))
-        return day if any(day) else None
+            month_first, day_first = (
+                _date(last, first, second, century_start),
+                _date(last, second, first, century_start),
+            )
+        return Day(month_first, day_first, len(last) == 2) if month_first or day_first else None
     for pattern in _CLEAR_DAYS:
-        if (match := pattern.fullmatch(text)) and (found := _date(*match.group("year", "month", "day"))):
-            return Day(found, found)
+        match = pattern.fullmatch(text)
+        if match and (found := _date(match["year"], match["month"], match["day"], century_start)):
+            return Day(found, found, len(match["year"]) == 2)
     return None
 
 
@@ -74,7 +79,7 @@ def parse_clock(text: str) -> Clock | None:
     if match["half"]:
         if hour > 12:
             return None
-        hour = hour % 12 + 12 * (match["half"] == "p")
+        hour = hour % 12 + (12 if match["half"] == "p" else 0)
     time = timedelta(hours=hour, minutes=minute, seconds=second, microseconds=micros)
     if minute > 59 or second > 59 or time > timedelta(days=1):
         return None
@@ -84,8 +89,12 @@ def parse_clock(text: str) -> Clock | None:
     return Clock(time, -offset if match["sign"] == "-" else offset)
 
 
-def _date(year: str, month: str, day: str) -> date | None:
-    century = 0 if len(year) == 4 else 1900 if int(year) >= _FIRST_OLD_YEAR else 2000
+def full_year(short_year: int, century_start: int) -> int:
+    return century_start + (short_year - century_start) % 100
+
+
+def _date(year: str, month: str, day: str, century_start: int) -> date | None:
+    number = int(year) if len(year) == 4 else full_year(int(year), century_start)
     with suppress(ValueError):
-        return date(century + int(year), _MONTHS.get(month) or int(month), int(day))
+        return date(number, _MONTHS.get(month) or int(month), int(day))
     return None

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
+from msgspec.structs import replace
 
 from headwater.errors import UsageError
 from headwater.reading.raw import Cells
@@ -51,7 +52,7 @@ class ColumnReader:
         self.column = column
         self._is_key = column.name in feed.key
         self._converter = kind(column, feed.format, conventions, evidence)
-        self._rule_converter = kind(column, feed.format, Conventions(), {})
+        self._rule_converter = kind(replace(column, format=None), feed.format, Conventions(), {})
         self.type: pa.DataType = self._converter.type
         self._min = self._rule_values("min", [column.min]) if column.min is not None else None
         self._max = self._rule_values("max", [column.max]) if column.max is not None else None

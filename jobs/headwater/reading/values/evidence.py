@@ -15,6 +15,8 @@ class Sign(StrEnum):
     YEAR_FIRST = "ymd"
     """24/01/15 beside 24/02/03: the first number repeats, as a year does, while the last changes."""
     YEAR_LAST = "year last"
+    UNCLEAR_CENTURY = "unclear century"
+    """A two-digit year that is read as far in the future."""
     POINT = "."
     COMMA = ","
     UNCLEAR_NUMBER = "unclear number"
@@ -63,7 +65,7 @@ def _is_day_first(evidence: Mapping[Sign, str], given: Format) -> bool:
     if len(shown) > 1:
         raise Held(
             f"Its dates disagree: {evidence[Sign.MONTH_FIRST]} has the month first, and {evidence[Sign.DAY_FIRST]} "
-            "the day. No format.dateOrder fits both: have the file corrected."
+            "the day. No format.dateOrder fits both: ask for the file again, corrected."
         )
     if Sign.UNCLEAR_DATE not in evidence:
         return False

@@ -9,16 +9,23 @@ from zoneinfo import ZoneInfo
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from headwater.reading.values.calendar import Clock, parse_clock, parse_day
+from headwater.reading.values.calendar import CENTURY_START, Clock, parse_clock, parse_day
 from headwater.reading.values.converter import Converter, InvalidValue
+from headwater.reading.values.date_formats import parse_declared
 from headwater.reading.values.evidence import Sign
 
 _DAY_AND_CLOCK = re.compile(r"(.+?)(?:T|,? (?:at )?|_|(?<=日))(\d\d?(?:[:時]\d| ?[AaPp]\.?[Mm]).*)")
 _YEAR_AFTER_CLOCK = re.compile(r"([A-Za-z]{3} [A-Za-z]{3} \d\d?) (\d\d:.+) (\d{4})")
 _COMPACT = re.compile(r"((?:19|20)\d{6})[T ]?(\d\d)(\d\d)(\d\d)(.*)")
+# Oracle's 31-JAN-24 02.05.00.000000 PM, and DB2's 2024-01-31-14.05.00.000000.
+_DOTTED_CLOCK = re.compile(r"(.{8,}?)[- ](\d\d?)\.(\d\d)\.(\d\d)(?!\d)(.*)")
+_SAS = re.compile(r"(\d\d?[A-Za-z]{3}(?:\d\d){1,2}):(\d\d?:.+)")
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 # From 2001 to 2030, in seconds or milliseconds. Later ones could not be told from 2024013112.
 _EPOCH = re.compile(r"(1[0-8]\d{8})(?:(\d{3})|\.(\d{1,6}))?")
 _YEARS_IN_A_FILE = 12
+# A two-digit year that is read as later than this may well be meant for the century before.
+_LAST_LIKELY_YEAR = 2035
 _MEMO_SIZE = 100_000
 _MIDNIGHT = Clock(timedelta(), None)
 
@@ -28,6 +35,8 @@ class Timestamps(Converter):
 
     def _usual(self, text: pa.Array) -> pa.Array:
         """Days and times of day repeat far more than timestamps do, so each half is parsed once."""
+        if self._column.format:
+            return super()._usual(text)
         halves = pc.split_pattern(pc.replace_substring(text, "T", " ", max_replacements=1), " ", max_splits=1)
         halves = pc.list_slice(halves, 0, 2, return_fixed_size_list=True)
         days, clocks = self._days(pc.list_element(halves, 0)), self._clocks(pc.list_element(halves, 1))
@@ -61,6 +70,8 @@ class Timestamps(Converter):
 
     def _halves(self, text: str) -> tuple[date, Clock]:
         text = " ".join(text.split())
+        if self._column.format and (declared := self._declared(text, self._column.format)):
+            return declared
         if epoch := _EPOCH.fullmatch(text):
             moment = datetime.fromtimestamp(int(epoch[1]), UTC)
             text = f"{moment:%Y-%m-%d %H:%M:%S}.{epoch[2] or epoch[3] or 0}Z"
@@ -68,11 +79,35 @@ class Timestamps(Converter):
             text = compact.expand(r"\1 \2:\3:\4\5")
         elif late_year := _YEAR_AFTER_CLOCK.fullmatch(text):
             text = late_year.expand(r"\1 \3 \2")
+        elif dotted := _DOTTED_CLOCK.fullmatch(text):
+            text = dotted.expand(r"\1 \2:\3:\4\5")
+        elif sas := _SAS.fullmatch(text):
+            text = sas.expand(r"\1 \2")
         both = _DAY_AND_CLOCK.fullmatch(text)
         day, clock = (self._day(both[1]), parse_clock(both[2])) if both else (self._day(text), _MIDNIGHT)
         if day is None or clock is None:
             raise InvalidValue(f"is not a {self._column.type}")
         return day, clock
+
+    def _declared(self, text: str, format: str) -> tuple[date, Clock] | None:
+        """None for a date in ISO's order, which is how the dates that a workbook or Parquet stores arrive here."""
+        moment = parse_declared(text, format, self._century_start)
+        if moment is None:
+            if _ISO_DAY.match(text) and not format.startswith("%Y-%d"):
+                return None
+            raise InvalidValue(f"is not a {self._column.type} in the format {format}")
+        if "%y" in format:
+            self._note_short_year(text, moment.date())
+        since_midnight = moment.replace(tzinfo=None) - datetime.combine(moment.date(), time())
+        return moment.date(), Clock(since_midnight, moment.utcoffset())
+
+    @property
+    def _century_start(self) -> int:
+        return self._format.century_start or CENTURY_START
+
+    def _note_short_year(self, text: str, day: date | None) -> None:
+        if day and day.year > _LAST_LIKELY_YEAR and self._format.century_start is None:
+            self._note(Sign.UNCLEAR_CENTURY, text)
 
     def _moment(self, day: date, clock: Clock) -> datetime:
         try:
@@ -85,12 +120,14 @@ class Timestamps(Converter):
         return zoned.replace(tzinfo=None)
 
     def _day(self, text: str) -> date | None:
-        day = parse_day(text, year_first=self._format.date_order == "ymd")
+        day = parse_day(text, year_first=self._format.date_order == "ymd", century_start=self._century_start)
         if day is None:
             return None
+        if day.has_short_year:
+            self._note_short_year(text, day.month_first or day.day_first)
         if day.day_first and not day.month_first:
             self._weigh_year_first(text, day.day_first)
-        if not all(day):
+        if not (day.month_first and day.day_first):
             self._note(Sign.MONTH_FIRST if day.month_first else Sign.DAY_FIRST, text)
             return day.month_first or day.day_first
         if day.month_first != day.day_first:
@@ -116,7 +153,7 @@ class Dates(Timestamps):
     type = pa.date32()
 
     def _usual(self, text: pa.Array) -> pa.Array:
-        return self._days(text)
+        return pa.nulls(len(text), self.type) if self._column.format else self._days(text)
 
     def _parse(self, text: str) -> date:
         day, clock = self._halves(text)

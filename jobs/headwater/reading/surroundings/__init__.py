@@ -1,0 +1,1 @@
+"""Leaves out what stands around a table's rows: units, totals, footers, and header and trailer records."""
