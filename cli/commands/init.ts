@@ -4,16 +4,18 @@ import { examples } from "../help";
 import { draftFeed } from "../init/draft";
 import { feedName } from "../init/names";
 import { profileOf } from "../init/profile";
+import { printable } from "../terminal";
 
 export function initCommand(): Command {
   return new Command("init")
     .description("print a feed that loads a sample file as it stands")
-    .argument("<file>", "CSV, JSON, Parquet or xlsx, plain or packed")
+    .argument("<file>", "delimited or fixed-width text, JSON, XML, Parquet or a workbook; plain, packed or encrypted")
     .option("--name <name>", "the feed's name (default: from the file's)", validName)
     .addHelpText("after", examples("headwater init drop/orders-2026-01.csv > orders.yaml"))
     .action(async (file: string, { name = feedName(file) }: { name?: string }) => {
       const profile = await profileOf(file);
-      process.stdout.write(draftFeed(name, file, profile));
+      const notes = (profile.notes ?? []).map((note) => `# In the sample: ${printable(note)}\n`);
+      process.stdout.write(`${notes.join("")}${draftFeed(name, file, profile)}`);
       if (profile.malformed > 0) {
         process.stderr.write(
           `${profile.malformed} of the file's ${profile.rows} rows are malformed; a run rejects them.\n`,

@@ -3,12 +3,16 @@ import { text as textSchema } from "../../spec/text/schema";
 import { TEXT_COLUMNS } from "../../spec/text/tables";
 import { printable } from "../terminal";
 import { likelyCategory, likelyKey, likelyLatestBy, likelyText, likelyTime, periodOf } from "./guesses";
-import { includePattern, type NamedColumn, named } from "./names";
-import type { Profile } from "./profile";
+import { includePattern, type NamedColumn, named, pathColumns } from "./names";
+import type { Profile, SettingValue } from "./profile";
 
 /** A value on one line, in quotes where YAML would take it for something else. */
-const scalar = (value: string | boolean): string =>
-  typeof value === "string" && !/^[a-z][\w-]*$/.test(value) ? JSON.stringify(value) : stringify(value).trim();
+function scalar(value: SettingValue): string {
+  if (Array.isArray(value)) return `[${value.map(scalar).join(", ")}]`;
+  if (typeof value !== "string" || /^[a-z][\w-]*$/.test(value)) return stringify(value).trim();
+  // Single quotes spare a pattern's backslashes from being doubled.
+  return value.includes("\\") && /^[ -&(-~]+$/.test(value) ? `'${value}'` : JSON.stringify(value);
+}
 
 const noted = (line: string, comment?: string | false): string => (comment ? `${line} # ${printable(comment)}` : line);
 
@@ -22,8 +26,14 @@ export function draftFeed(name: string, file: string, profile: Profile): string 
     noted(`  path: /outbound/${name}`, "guessed: the folder on the SFTP server; --from replaces it locally"),
     ...(pattern ? [`  include: [${scalar(pattern)}]`] : []),
     ...formatLines(profile),
-    "columns:",
+    noted(
+      "columns:",
+      columns.some(({ at }) => at) && "guessed positions: fields that touch may have been taken for one",
+    ),
     ...columns.map(columnLine),
+    ...pathColumns(file, columns).map(({ name, type, pattern }) =>
+      noted(`  ${scalar(name)}: { type: ${type}, fromPath: ${scalar(pattern)} }`, "guessed: from the folder's name"),
+    ),
     ...layoutLines(columns, profile.rows - profile.malformed),
     ...textLines(columns, profile.rows),
     ...viewLines(name, columns, profile.rows),
@@ -38,8 +48,11 @@ function formatLines({ format }: Profile): string[] {
   return lines.length > 0 ? ["format:", ...lines] : [];
 }
 
-function columnLine({ name, type, from, filled, isCode }: NamedColumn): string {
-  const line = `  ${scalar(name)}: ${from === undefined ? type : `{ type: ${type}, from: ${scalar(from)} }`}`;
+function columnLine({ name, type, from, at, format, filled, isCode }: NamedColumn): string {
+  const settings = [from !== undefined && `from: ${scalar(from)}`, at && `at: ${at}`, format && `format: ${format}`];
+  const all = [`type: ${type}`, ...settings.filter(Boolean)];
+  const line = `  ${scalar(name)}: ${all.length > 1 ? `{ ${all.join(", ")} }` : type}`;
+  if (format) return noted(line, "guessed: a spreadsheet's day numbers");
   return noted(line, filled === 0 ? "guessed: empty in the sample" : isCode && "a code: a number would lose digits");
 }
 

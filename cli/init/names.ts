@@ -8,7 +8,8 @@ export interface NamedColumn extends ColumnProfile {
   from?: string;
 }
 
-const EXTENSIONS = /(\.(csv|tsv|psv|txt|dat|jsonl?|ndjson|parquet|xlsx|gz|tgz|bz2|xz|zip|tar))+$/i;
+const EXTENSIONS =
+  /(\.(csv|tsv|psv|txt|dat|jsonl?|ndjson|geojson|xml|parquet|xlsx?|gz|tgz|bz2|xz|zip|tar|pgp|gpg|asc))+$/i;
 
 function snakeCase(text: string): string {
   return text
@@ -32,6 +33,19 @@ export function feedName(file: string): string {
 export function includePattern(file: string): string | undefined {
   const extensions = EXTENSIONS.exec(basename(file))?.[0];
   return extensions && `*${extensions.toLowerCase()}`;
+}
+
+/** The columns that folders such as day=2024-01-31 give, apart from those that the file has too. */
+export function pathColumns(file: string, inFile: NamedColumn[]): { name: string; type: string; pattern: string }[] {
+  const taken = new Set(inFile.flatMap(({ name, header }) => [name, header].map(headerKey)));
+  return [...file.matchAll(/(?<=^|[/\\])((?!hw_)[a-z]\w{0,99})=([^/\\]+)(?=[/\\])/gi)].flatMap(
+    ([, folder = "", value = ""]) => {
+      if (taken.has(headerKey(folder))) return [];
+      taken.add(headerKey(folder));
+      const type = /^\d{4}-\d\d-\d\d$/.test(value) ? "date" : "string";
+      return [{ name: snakeCase(folder), type, pattern: `(?:^|/)${folder}=([^/]+)/` }];
+    },
+  );
 }
 
 /** Of columns whose headers differ in punctuation or case alone, the later ones are left to hw_extra. */

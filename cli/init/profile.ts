@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { UsageError, VisibleError } from "../../spec/errors";
 import type { ColumnType } from "../../spec/feed/columns";
 import { resolveFeed } from "../../spec/feed/load";
+import { localDecryption } from "../local/decryption";
 import { answerOf } from "../python";
 import { printable } from "../terminal";
 
@@ -16,13 +17,19 @@ export interface ColumnProfile {
   days: number;
   isCode: boolean;
   language: string | null;
+  format?: string | null;
+  at?: string | null;
 }
+
+export type SettingValue = string | boolean | number | string[];
 
 export interface Profile {
   rows: number;
   malformed: number;
   columns: ColumnProfile[];
-  format: Record<string, { value: string | boolean; isGuess: boolean; reason: string }>;
+  format: Record<string, { value: SettingValue; isGuess: boolean; reason: string }>;
+  /** What a run would leave out of the sample. */
+  notes?: string[];
 }
 
 export async function profileOf(file: string): Promise<Profile> {
@@ -30,7 +37,8 @@ export async function profileOf(file: string): Promise<Profile> {
     throw new UsageError(`${file} is not a file. Give one file as the partner delivers it.`);
   }
   const feed = resolveFeed({ name: "sample", source: { path: "/" }, columns: { any: "string" } });
-  const answer = await answerOf<Profile | { error: string }>("local.sample", { path: resolve(file), feed });
+  const request = { path: resolve(file), feed, decryption: localDecryption() };
+  const answer = await answerOf<Profile | { error: string }>("local.sample", request);
   if ("error" in answer) throw new VisibleError(`${file}: ${printable(answer.error)}`);
   if (answer.columns.length === 0) throw new VisibleError(`${file} has no columns. Give a file with some rows in it.`);
   return answer;

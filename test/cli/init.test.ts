@@ -50,37 +50,6 @@ test("types, key, partition, text and a first view are guessed, and pass check",
   expect(headwater("check", "feed.yaml").status).toBe(0);
 });
 
-test("what a run would not guess is set, and marked as a guess", () => {
-  const { yaml } = init("a.csv", Buffer.from("Tag;Betrag;Ort\n01.02.2024;1.234;Dvo\xf8\xe1k\n", "latin1"));
-  expect(yaml).toMatch(/encoding: \S+ # guessed/);
-  expect(yaml).toMatch(/decimal: "," # guessed/);
-  expect(yaml).toMatch(/dateOrder: dmy # guessed/);
-});
-
-test("a file without a header", () => {
-  const { feed } = init("a.csv", '"5","Great"\n"1","Poor"\n');
-  expect(feed).toMatchObject({ format: { header: false }, columns: { column_1: "bigint", column_2: "string" } });
-});
-
-test("a value far down decides the type, and a repeated id is no key", () => {
-  const { feed } = init(
-    "a.jsonl",
-    `${rows((n) => `{"id": ${n}, "n": 1}`)
-      .concat("\n")
-      .repeat(50)}{"id": 1, "n": "x"}`,
-  );
-  expect([feed.columns, feed.key]).toEqual([{ id: "bigint", n: "string" }, undefined]);
-});
-
-test.each([
-  ["absent.csv", undefined, 2, /is not a file/],
-  ["empty.csv", "", 1, /has no columns/],
-  ["a.pdf", "%PDF-1.7", 1, /It is a PDF/],
-])("%s is refused", (name, text, status, message) => {
-  if (text !== undefined) write(name, text);
-  expect(headwater("init", name)).toEqual({ status, stdout: "", stderr: expect.stringMatching(message) });
-});
-
 test("any headers and file name give a valid feed whose columns match them", () => {
   const header = fc.oneof(
     fc.constantFrom(

@@ -15,6 +15,7 @@ from headwater.values import Value
 # The narrowest first.
 _TYPES = ("bigint", "double", "boolean", "timestamp")
 _CODE = r"^\s*(\+\d|[-(]?0\d|\d{19,}\s*$|\d+\s+\d)"
+_DATE_HEADER = re.compile(r"(?i)(?<![a-z])(date|day|datum|fecha|timestamp)(?![a-z])|date$")
 _KEPT_BYTES = 64 << 20
 _PROSE_SAMPLE = 200
 
@@ -31,6 +32,8 @@ class ColumnProfile(Value):
     is_code: bool
     """Whether some value looks like a number, and would not survive as one."""
     language: str | None = None
+    format: str | None = None
+    at: str | None = None
 
 
 class ColumnSample:
@@ -75,7 +78,9 @@ class ColumnSample:
     @property
     def type(self) -> str:
         kinds = [kind for kind in self._readers if self._typed and not (self._is_code and kind in ("bigint", "double"))]
-        if "timestamp" in kinds and ("bigint" not in kinds or re.search(r"date|time|_at$", self.header, re.IGNORECASE)):
+        if "timestamp" in kinds and (
+            "bigint" not in kinds or re.search(r"date|time|_at$|^day$", self.header, re.IGNORECASE)
+        ):
             return "timestamp" if self._has_times or any(":" in text for text in self.prose) else "date"
         if kinds[:2] == ["bigint", "double"] and self._has_fractions:  # Prices that happen to be round.
             return "double"
@@ -92,9 +97,20 @@ class ColumnSample:
         reader = self._readers.get(self.type.replace("date", "timestamp"))
         return reader is not None and reader.read(Cells("", pa.array([text.partition(" (")[0]])))[0].null_count == 0
 
+    def _holds_serial_dates(self) -> bool:
+        """Whether a column that is named as a date has a spreadsheet's day numbers, from 1954 to 2064."""
+        if self.type not in ("bigint", "double") or not _DATE_HEADER.search(self.header) or self._chunks is None:
+            return False
+        return not any(pc.match_substring_regex(text, r"^[2-5]\d{4}(\.\d+)?$").false_count for text in self._chunks)
+
+    def _serial_type(self) -> str:
+        return "date" if self.type == "bigint" else "timestamp"
+
     def profile(self) -> ColumnProfile:
         moments = sorted(moment.as_py() for moment in self._moments)
         distinct, filled = None, self._filled
+        if self._holds_serial_dates():
+            return ColumnProfile(self.header, self._serial_type(), filled, None, 0, 0, is_code=False, format="excel")
         if self._chunks is not None:
             values = pa.chunked_array(self._chunks, pa.string()).combine_chunks()
             if self.type == "bigint":  # As a key, 7 and 7.0 are one value, and NULL is none.

@@ -1,26 +1,34 @@
-"""Reads a sample with as few settings as it can, and adds one wherever a run would hold the file."""
+"""Reads a sample with as few settings as it can, and adds one wherever a run would hold the file or misread it."""
 
-from collections import ChainMap, Counter
+import re
+from collections import Counter
+from datetime import date
 from pathlib import Path
 
 from msgspec.structs import replace
 
 from headwater.enrich.language import detect_language
-from headwater.reading.content import read_file
 from headwater.reading.encodings import UnclearEncoding
-from headwater.reading.report import ReadReport
-from headwater.reading.values.evidence import Evidence, Sign, decide, looks_year_first, presumed
+from headwater.reading.encryption.keys import Keys
+from headwater.reading.headers import named, unnamed
+from headwater.reading.surroundings.body import UnprovenTotal
+from headwater.reading.values.evidence import Evidence, Sign, decide, looks_year_first
+from headwater.sampling import layout
 from headwater.sampling.columns import ColumnProfile, ColumnSample
-from headwater.settings import Feed
+from headwater.sampling.members import Member, main_member, members_of, patterns_for_others
+from headwater.sampling.positions import proposed_positions
+from headwater.sampling.reading import Reading
+from headwater.settings import Column, Feed
 from headwater.values import Value
 
 _PROSE_WORDS = 3
 _LONGEST_HEADER = 100
 _ONE_LANGUAGE = 0.9
+_YEARS_AHEAD = 10
 
 
 class Setting(Value):
-    value: str | bool
+    value: str | bool | int | list[str]
     is_guess: bool
     reason: str
 
@@ -30,61 +38,125 @@ class Profile(Value):
     malformed: int
     columns: list[ColumnProfile]
     format: dict[str, Setting]
+    notes: list[str]
 
 
 class Sample:
-    def __init__(self, path: Path, feed: Feed) -> None:
+    def __init__(self, path: Path, feed: Feed, keys: Keys) -> None:
         self._path = path
+        self._keys = keys
         self._feed = replace(feed, columns=[])
         self._settings: dict[str, Setting] = {}
-        self._columns: dict[str, ColumnSample] = {}
-        self._report = ReadReport()
+        self._latest: Reading | None = None
 
     def profile(self) -> Profile:
-        try:
-            self._read()
-        except UnclearEncoding as unclear:
-            self._set("encoding", Setting(unclear.likeliest, True, "the file is not UTF-8; check the accents"))
-        if self._header_is_data():
+        text = self._settle_members()
+        if text and text.first_lines:
+            self._settle_text(text)
+        elif self._read().report.records_at:
+            paths = self._read().report.records_at
+            self._settings["rows"] = Setting(paths if len(paths) > 1 else paths[0], True, "where the records are")
+        if not self._feed.columns and "rows" not in self._settings and self._header_is_data():
             self._set("header", Setting(False, True, "the first line looks like data; name the columns"))
-        self._settle_decimal(self._evidence())
-        self._settle_date_order(self._evidence())
-        columns = [_with_language(column) for column in self._columns.values()]
-        return Profile(self._report.rows, self._report.rejected, columns, self._settings)
+        if text and text.first_lines:
+            self._settle_malformed_rows()
+            self._settle_trailer(text)
+        if self._feed.format.header and (
+            count := layout.subheader_rows(self._read().first_rows, self._feed.format.nulls)
+        ):
+            self._set("skipAfterHeader", Setting(count, True, "words where later rows have numbers, as units are"))
+        self._settle_decimal(self._read().evidence)
+        self._settle_date_order(self._read().evidence)
+        self._settle_century()
+        reading = self._read()
+        return Profile(reading.report.rows, len(reading.malformed), self._columns(), self._settings, self._notes())
 
-    def _read(self) -> None:
-        conventions = presumed(self._feed.format)
-        self._columns, self._report = {}, ReadReport()
-        with self._path.open("rb") as stream:
-            for rows in read_file(stream, self._path.stat().st_size, self._feed, self._report):
-                self._report.rows += rows.count
-                for fault in rows.faults.values():
-                    self._report.count_reject("malformed row", fault)
-                for cells in rows.columns:
-                    if cells.header not in self._columns:
-                        self._columns[cells.header] = ColumnSample(cells.header, self._feed, conventions)
-                    self._columns[cells.header].add(cells)
+    def _read(self) -> Reading:
+        """The sample under the settings so far."""
+        try:
+            self._latest = self._latest or Reading(self._path, self._feed, self._keys)
+        except UnclearEncoding as unclear:  # Each of these two is raised only while its setting is absent.
+            self._set("encoding", Setting(unclear.likeliest, True, "the file is not UTF-8; check the accents"))
+        except UnprovenTotal:
+            self._ignore(layout.TOTAL_PATTERNS, "totals and subtotals")
+        return self._latest or self._read()
 
     def _set(self, name: str, setting: Setting) -> None:
         self._settings[name] = setting
-        self._feed = replace(
-            self._feed, format=replace(self._feed.format, **{name.replace("dateOrder", "date_order"): setting.value})
-        )
-        self._read()
+        attribute = re.sub("[A-Z]", lambda capital: f"_{capital[0].lower()}", name)
+        self._feed = replace(self._feed, format=replace(self._feed.format, **{attribute: setting.value}))
+        self._latest = None
+
+    def _ignore(self, patterns: list[str], reason: str) -> None:
+        earlier = self._settings.get("ignore")
+        reasons = f"{earlier.reason}; {reason}" if earlier else reason
+        self._set("ignore", Setting([*(self._feed.format.ignore or []), *patterns], True, reasons))
+
+    def _settle_members(self) -> Member | None:
+        """Leaves out what is unlike an archive's main member, and gives that member."""
+        members = members_of(self._path, self._feed, self._keys)
+        main = main_member(members)
+        if main and (others := patterns_for_others(members, main)):
+            self._set("skipMembers", Setting(others, True, f"their columns are not those of {main.name}"))
+        if main and not main.first_lines and self._read() and "encoding" in self._settings:
+            return main_member(members_of(self._path, self._feed, self._keys))
+        return main
+
+    def _settle_text(self, text: Member) -> None:
+        """A header record, and the separator or the positions."""
+        lines = text.first_lines
+        if text.last_line == lines[-1] and layout.record_label(lines[-1], lines[:-1], is_trailer=True):
+            lines = lines[:-1]
+        label = lines and layout.record_label(lines[0], lines[1:], is_trailer=False)
+        if label and re.search(r"\d", lines[0]):
+            self._ignore([label], "a header record")
+            lines = lines[1:]
+        separators = (mark for mark in ",;\t|" if 10 * sum(mark in line for line in lines) >= 9 * len(lines))
+        is_divided = len(self._read().columns) > 1 and len(self._read().malformed) <= self._read().report.rows / 10
+        if is_divided and (any(separators) or self._read().report.rows > 0.9 * len(lines)):
+            return
+        if len(self._read().columns) == 1 and (mark := layout.rare_separator(lines)):
+            self._set("separator", Setting(mark, True, "every line has it equally often"))
+        elif positions := proposed_positions(lines):
+            headers = named([position.header for position in positions])
+            columns = [
+                Column(name=header, type="string", from_=[header], required=False, at=f"{first}-{last}")
+                for header, (_, first, last) in zip(headers, positions, strict=True)
+            ]
+            self._feed, self._latest = replace(self._feed, columns=columns), None
+            if not any(position.header for position in positions):
+                self._set("header", Setting(False, True, "no line names the columns; name them"))
+
+    def _settle_malformed_rows(self) -> None:
+        reading = self._read()
+        if pattern := layout.heading_pattern(reading.malformed, reading.sound_lines):
+            self._ignore([pattern], "headings between the rows")
+        elif len(reading.malformed) > self._feed.max_reject_rate * reading.report.rows and all(
+            0 < len(fields) < len(reading.columns) for fields in reading.malformed
+        ):
+            self._set("shortRows", Setting("pad", True, "many rows end early"))
+
+    def _settle_trailer(self, text: Member) -> None:
+        """A run leaves a plain trailer out by itself, but only a declared one shows that a file is complete."""
+        others = [line for line in text.first_lines if line != text.last_line]
+        if label := layout.record_label(text.last_line, others, is_trailer=True):
+            has_header_record = layout.record_label(text.first_lines[0], text.first_lines[1:], is_trailer=False)
+            is_left_out = any("the trailer" in note for note in self._read().report.notes)
+            counting = layout.counting_trailer(text.last_line, self._read().report.rows - (0 if is_left_out else 1))
+            if is_left_out or has_header_record:
+                self._set("trailer", Setting(counting or label, True, "a file that does not end so is held"))
 
     def _header_is_data(self) -> bool:
-        headers = list(self._columns)
+        columns = self._read().columns
+        headers = list(columns)
         if headers == list(map(str, range(len(headers)))):  # As pandas names columns.
             return False
-        typed = [column for column in self._columns.values() if column.type != "string"]
+        typed = [column for column in columns.values() if column.type != "string"]
         are_years = len(typed) > 1 and all(
             column.header[:2] in ("19", "20") and len(column.header) == 4 for column in typed
         )
         fits = bool(typed) and not are_years and all(column.takes(column.header) for column in typed)
         return fits or (not typed and any(len(header) > _LONGEST_HEADER for header in headers))
-
-    def _evidence(self) -> Evidence:
-        return dict(ChainMap(self._report.evidence, *(column.evidence for column in self._columns.values())))
 
     def _settle_date_order(self, evidence: Evidence) -> None:
         """Even where this file tells its own order, the next may not."""
@@ -106,6 +178,27 @@ class Sample:
         elif unclear and (Sign.COMMA in evidence or Sign.POINT not in evidence):
             mark = "," if Sign.SEMICOLONS in evidence else "."
             self._set("decimal", Setting(mark, True, f"{unclear} may be read either way"))
+
+    def _settle_century(self) -> None:
+        for column in self._read().columns.values():
+            if example := column.evidence.get(Sign.UNCLEAR_CENTURY):
+                years_ahead = 0 if re.search(r"(?i)birth|born|dob", column.header) else _YEARS_AHEAD
+                if not re.search(r"(?i)expir|matur|until|due|end", column.header):
+                    start = date.today().year + years_ahead - 99
+                    self._settings["centuryStart"] = Setting(start, True, f"{example} is taken to be in the past")
+
+    def _columns(self) -> list[ColumnProfile]:
+        positions = {column.name: column.at for column in self._feed.columns}
+        profiles = [_with_language(column) for column in self._read().columns.values()]
+        if positions:
+            return [replace(it, at=positions[it.header]) for it in profiles if it.header in positions]
+        # A separator at the end of each line makes no column.
+        while len(profiles) > 1 and not profiles[-1].filled and profiles[-1].header == unnamed(len(profiles)):
+            profiles.pop()
+        return profiles
+
+    def _notes(self) -> list[str]:
+        return [note for note in dict.fromkeys(self._read().report.notes) if note.startswith("Left out")]
 
 
 def _with_language(column: ColumnSample) -> ColumnProfile:
