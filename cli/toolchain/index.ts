@@ -2,6 +2,7 @@ import { delimiter } from "node:path";
 import { packagePath } from "../../spec/package";
 import { ICEBERG, jar } from "./java";
 import { environment } from "./python";
+import { type TrinoInstallation, trino } from "./trino";
 
 /** An interpreter, and the variables under which it imports the jobs. */
 export interface Python {
@@ -25,3 +26,6 @@ export const localPython = (): Python => withJobs(environment("local"));
 
 /** The same, with the test tools, linters and type checker. It imports demo/ and bench/ too. */
 export const developmentPython = (): Python => withSpark(withJobs(environment("dev"), packagePath()));
+
+/** Real Trino and a Java for it, set up on first use. */
+export const localTrino = (): TrinoInstallation => trino(localPython().executable);
