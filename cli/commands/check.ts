@@ -5,19 +5,22 @@ import { UsageError } from "../../spec/errors";
 import { loadFeeds } from "../../spec/feed/load";
 import type { Feed } from "../../spec/feed/schema";
 import { viewsOf } from "../../spec/views/resolve";
+import { spiceWarnings } from "../../spec/views/spice";
 import { FEEDS_FOLDER, feedFile } from "../feeds";
 import { examples } from "../help";
 import { checkViews } from "../query/check";
+import { type EngineName, engineOption } from "../query/process";
 
 export function checkCommand(): Command {
   return new Command("check")
     .description("validate feeds, and run their views against empty tables")
     .argument("[feed...]", `feed files, or folders of them (default: ${FEEDS_FOLDER}/)`)
-    .addHelpText("after", examples("headwater check", "headwater check feeds/crimes.yaml"))
+    .addOption(engineOption())
+    .addHelpText("after", examples("headwater check", "headwater check feeds/crimes.yaml --engine trino"))
     .action(check);
 }
 
-async function check(given: string[]): Promise<void> {
+async function check(given: string[], { engine }: { engine: EngineName }): Promise<void> {
   const sources = given.length > 0 ? given.map((feed) => feedFile(feed) ?? feed) : [FEEDS_FOLDER].filter(existsSync);
   const loaded = loadFeeds(sources);
   if (loaded.length === 0) {
@@ -26,7 +29,9 @@ async function check(given: string[]): Promise<void> {
     );
   }
   const others = neighboursOf(sources).filter(({ name }) => !loaded.some(({ feed }) => feed.name === name));
-  const { faults, skipped } = await checkViews(loaded, others);
+  const { faults, skipped, warnings } = await checkViews(loaded, others, engine);
+  const forSpice = loaded.flatMap(({ feed, describe }) => spiceWarnings(feed).map(describe));
+  for (const warning of [...warnings, ...forSpice]) process.stderr.write(`warning: ${warning}\n`);
   for (const note of skipped) process.stderr.write(`${note}\n`);
   if (faults.length > 0) throw new UsageError(faults.join("\n"));
   for (const { feed } of loaded) {

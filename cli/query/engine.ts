@@ -1,8 +1,8 @@
-import { UsageError, VisibleError } from "../../spec/errors";
+import type { VisibleError } from "../../spec/errors";
 import { feedsIn } from "../local-lake";
 import { printable } from "../terminal";
 import { asQuery, catalogOf } from "./catalog";
-import { ask } from "./process";
+import { ask, type EngineName, errorOf, type Failure } from "./process";
 
 export interface ResultColumn {
   name: string;
@@ -17,36 +17,37 @@ export interface Result {
   rows: Row[];
 }
 
-interface Failure {
-  error: string;
-  isUsage: boolean;
-  /** The query's place in the request. */
-  query: number;
+export interface QueryOptions {
+  engine?: EngineName;
+  /** Told, before the first row, each reason why Athena's answer might be another. */
+  onWarning?: (warning: string) => void;
 }
 
-type Message = Row | { columns: ResultColumn[]; query: number } | Failure;
+/** `query` is the query's place in the request. */
+type Message = Row | (({ columns: ResultColumn[]; warnings: string[] } | Failure) & { query: number });
 
 export const isNumber = ({ kind }: ResultColumn): boolean => ["integer", "double", "decimal"].includes(kind);
 
-function messagesFor(lake: string, statements: string[]): AsyncGenerator<Message[]> {
+function messagesFor(lake: string, statements: string[], engine?: EngineName): AsyncGenerator<Message[]> {
   const catalog = catalogOf(feedsIn(lake), lake);
-  return ask({ catalog, queries: statements.map((sql) => asQuery(sql, catalog)), checks: [] });
-}
-
-function errorOf({ error, isUsage }: Failure): VisibleError {
-  return new (isUsage ? UsageError : VisibleError)(error.split("\n").map(printable).join("\n"));
+  return ask({ catalog, queries: statements.map((sql) => asQuery(sql, catalog)), checks: [] }, engine);
 }
 
 /** A query's result in parts, for those too large to hold. There is always at least one. */
-export async function* streamQuery(lake: string, sql: string): AsyncGenerator<Result> {
+export async function* streamQuery(lake: string, sql: string, options: QueryOptions = {}): AsyncGenerator<Result> {
   let columns: ResultColumn[] = [];
   let isEmpty = true;
-  for await (const messages of messagesFor(lake, [sql])) {
+  for await (const messages of messagesFor(lake, [sql], options.engine)) {
     const rows: Row[] = [];
     for (const message of messages) {
-      if (Array.isArray(message)) rows.push(message);
-      else if ("columns" in message) columns = message.columns;
-      else throw errorOf(message);
+      if (Array.isArray(message)) {
+        rows.push(message);
+      } else if ("columns" in message) {
+        columns = message.columns;
+        for (const warning of message.warnings) options.onWarning?.(printable(warning));
+      } else {
+        throw errorOf(message);
+      }
     }
     isEmpty &&= rows.length === 0;
     if (rows.length > 0) yield { columns, rows };
@@ -54,7 +55,10 @@ export async function* streamQuery(lake: string, sql: string): AsyncGenerator<Re
   if (isEmpty) yield { columns, rows: [] };
 }
 
-/** Several queries for the price of one start. One that fails gives its error, and the others still run. */
+/**
+ * Several queries for the price of one start. One that fails gives its error, and the others still run.
+ * Warnings are left out: `query` and `check` are the commands that tell them.
+ */
 export async function queryEach(lake: string, statements: string[]): Promise<(Result | VisibleError)[]> {
   const results: (Result | VisibleError)[] = [];
   let rows: Row[] = [];

@@ -1,5 +1,17 @@
+import { Option } from "commander";
+import { UsageError, VisibleError } from "../../spec/errors";
 import { linesFrom } from "../python";
+import { printable } from "../terminal";
+import { localTrino } from "../toolchain";
 import type { Catalog } from "./catalog";
+
+const ENGINES = ["local", "trino"] as const;
+export type EngineName = (typeof ENGINES)[number];
+
+export const engineOption = (): Option =>
+  new Option("--engine <engine>", "trino is the engine that Athena is built on: slow to start, set up on first use")
+    .choices(ENGINES)
+    .default("local");
 
 export interface Request {
   catalog: Catalog;
@@ -7,7 +19,17 @@ export interface Request {
   checks: { table: string; sql: string }[];
 }
 
+export interface Failure {
+  error: string;
+  isUsage: boolean;
+}
+
+export function errorOf({ error, isUsage }: Failure): VisibleError {
+  return new (isUsage ? UsageError : VisibleError)(error.split("\n").map(printable).join("\n"));
+}
+
 /** Starts jobs/headwater/query, and yields its messages in batches as they come. */
-export async function* ask<Message>(request: Request): AsyncGenerator<Message[]> {
-  for await (const lines of linesFrom("query", request)) yield lines.map((line) => JSON.parse(line));
+export async function* ask<Message>(request: Request, engine: EngineName = "local"): AsyncGenerator<Message[]> {
+  const trino = engine === "trino" ? localTrino() : undefined;
+  for await (const lines of linesFrom("query", { ...request, trino })) yield lines.map((line) => JSON.parse(line));
 }

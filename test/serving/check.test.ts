@@ -65,6 +65,22 @@ test("a view in its own file may use the tables and views of the feed beside it"
   expect(headwater("check", "stock")).toEqual({ status: 0, stdout: "stock: valid, with 2 views\n", stderr: "" });
 });
 
+test("warnings have their line, and do not fail the check", () => {
+  const views = `columns: { id: bigint }
+views:
+  rough:
+    columns: { total: "decimal(38,2)" }
+    sql: SELECT approx_distinct(id) AS total FROM doubts
+`;
+  write("doubts/doubts.yaml", feed("doubts", views));
+  const { status, stdout, stderr } = headwater("check", "doubts");
+  expect([status, stdout]).toEqual([0, "doubts: valid, with 2 views\n"]);
+  expect(stderr.trimEnd().split("\n")).toEqual([
+    expect.stringMatching(/^warning: doubts\/doubts.yaml:7: views.rough.sql: .*approx_distinct.*--engine trino/),
+    expect.stringMatching(/^warning: .*SPICE holds 14 digits/),
+  ]);
+});
+
 describe("a chart", () => {
   const columns = { name: "string", note: "string", n: "bigint" };
   const withView = (settings: object, name = "v", feedName = "f") =>

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { rememberFeed } from "../../cli/local-lake";
-import { queryLake } from "../../cli/query/engine";
+import { queryEach, queryLake } from "../../cli/query/engine";
 import { printable, renderTable } from "../../cli/terminal";
 import { resolveFeed } from "../../spec/feed/load";
 import { packagePath } from "../../spec/package";
@@ -37,7 +37,7 @@ test("a result that comes in many parts is whole and in order", () => {
 
 test("a reader that stops early causes no error, and leaves no folder behind", () => {
   const args = [process.execPath, packagePath("bin/headwater.js"), "query", "--lake", lake, "--format", "csv", "-"];
-  const input = "SELECT n FROM UNNEST(sequence(1, 500000)) t (n)";
+  const input = "SELECT n FROM UNNEST(sequence(1, 500)) t (n), UNNEST(sequence(1, 1000)) u (m) ORDER BY m, n";
   const env = { ...process.env, TMPDIR: mkdtempSync(join(folder, "temp-")) };
   const done = spawnSync("sh", ["-c", '"$@" | head -2', "sh", ...args], { input, encoding: "utf8", env });
   expect([done.stdout, done.stderr, readdirSync(env.TMPDIR)]).toEqual(["n\n1\n", "", []]);
@@ -70,4 +70,20 @@ test("a mistake exits with 2, a failure with 1, and neither prints a result", ()
   expect(query("json", "SELECT * FROM sale")).toEqual({ status: 2, stdout: "", stderr });
   expect(query("csv", "SELECT CAST('x' AS date)")).toMatchObject({ status: 1, stdout: "" });
   expect(headwater("query", "--lake", "nowhere", "SELECT 1").status).toBe(2);
+});
+
+test("an untested construct is answered, with a warning that only the query command prints", async () => {
+  const sql = "SELECT sinh(0) AS n";
+  const stderr =
+    "warning: The local engine may not answer as Athena does for the function sinh. Compare with --engine trino.\n";
+  expect(query("csv", sql)).toEqual({ status: 0, stdout: "n\n0.0\n", stderr });
+  expect(await queryEach(lake, [sql])).toEqual([{ columns: [{ name: "n", kind: "double" }], rows: [["0.0"]] }]);
+});
+
+test("--engine trino says which Java to install, before it downloads anything", () => {
+  const args = [packagePath("bin/headwater.js"), "query", "--lake", lake, "--engine", "trino", "SELECT 1"];
+  const env = { ...process.env, HEADWATER_TRINO_JAVA_HOME: folder };
+  const { status, stderr } = spawnSync(process.execPath, args, { encoding: "utf8", env });
+  expect(status).toBe(1);
+  expect(stderr).toMatch(/^Trino needs Java 25, which was not found in .*Temurin 25/);
 });

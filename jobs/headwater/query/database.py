@@ -1,34 +1,26 @@
-"""A DuckDB that opens a lake's tables and views as queries come to need them, and can reach nothing else."""
+"""The local engine: a DuckDB that opens a lake's tables and views as queries need them, and can reach nothing else."""
 
-import json
 import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from importlib.resources import files
-from pathlib import Path
-from typing import NotRequired, Self, TypedDict
+from typing import Self
 
 import duckdb
 from sqlglot import exp
 
 from headwater.errors import UsageError, VisibleError
-from headwater.query.functions import MACRO_PREFIX, MACROS
+from headwater.query.answers import Answer
+from headwater.query.catalog import Catalog, Entry, StoredTable, columns_in, stored_table
 from headwater.query.parsing import did_you_mean, parse
-from headwater.query.translation import UntranslatableError, translate
-
-
-class Entry(TypedDict):
-    """A table, or a view if it has `sql`."""
-
-    columns: dict[str, str]
-    """Types by name, in Athena's DDL."""
-    location: NotRequired[str]
-    """Without it, or until a job has created it, a table is empty."""
-    sql: NotRequired[str]
-
-
-Catalog = dict[str, Entry]
+from headwater.query.quoting import identifier, literal
+from headwater.query.results import columns_of, lines_of
+from headwater.query.sql_types import UNKNOWN, from_ddl
+from headwater.query.translation import Column, Relation, UntranslatableError, output_warnings, translate
+from headwater.query.translation.macros import MACRO_PREFIX, MACROS
+from headwater.query.translation.values import CANNOT_RUN, END_OF_MESSAGE, FAILS
 
 _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
@@ -37,18 +29,26 @@ _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
 }
 
 
+@dataclass(frozen=True)
+class _Prepared:
+    rows: duckdb.DuckDBPyRelation
+    columns: list[Column]
+    warnings: list[str]
+
+
 class Database:
     def __init__(self, catalog: Catalog) -> None:
         self.catalog = catalog
-        self._open: set[str] = set()
+        self._open: dict[str, tuple[list[Column], list[str]]] = {}
+        """The columns and the warnings of each table and view that DuckDB has been given."""
         self._spill = tempfile.TemporaryDirectory(prefix="headwater-query-")
         self._duckdb = duckdb.connect(config={**_SETTINGS, "temp_directory": self._spill.name})
         self._duckdb.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
         locations = [entry["location"] for entry in catalog.values() if "location" in entry]
         for name in ("avro", "iceberg") if locations else ():
             wheel = files(f"duckdb_extension_{name}") / "extensions" / f"v{duckdb.__version__}"
-            self._duckdb.execute(f"LOAD {_quoted(str(wheel / f'{name}.duckdb_extension'))}")
-        self._duckdb.execute(f"SET allowed_directories = [{', '.join(map(_quoted, locations))}]")
+            self._duckdb.execute(f"LOAD {literal(str(wheel / f'{name}.duckdb_extension'))}")
+        self._duckdb.execute(f"SET allowed_directories = [{', '.join(map(literal, locations))}]")
         self._duckdb.execute("SET enable_external_access = false")
 
     def __enter__(self) -> Self:
@@ -59,21 +59,52 @@ class Database:
         self._spill.cleanup()
 
     @contextmanager
-    def select(self, sql: str, within: tuple[str, ...] = ()) -> Iterator[duckdb.DuckDBPyRelation]:
-        """The rows of a query, unread. `within` names the views that it is the definition of, outermost first."""
-        try:
-            yield self._duckdb.sql(self._prepare(sql, within))
-        except duckdb.Error as error:
-            raise _explained(error) from None
+    def select(self, sql: str) -> Iterator[duckdb.DuckDBPyRelation]:
+        """The rows of a query, unread."""
+        with _explaining():
+            yield self._prepare(sql, ()).rows
 
-    def _prepare(self, sql: str, within: tuple[str, ...]) -> str:
+    @contextmanager
+    def answer(self, sql: str, within: tuple[str, ...] = ()) -> Iterator[Answer]:
+        with _explaining():
+            query = self._prepare(sql, within)
+            columns = [
+                {"name": column.name, "kind": "null" if within and column.type.name == "null" else given["kind"]}
+                for column, given in zip(query.columns, columns_of(query.rows), strict=True)
+            ]
+            # A view's outputs are cast to their declared types, and not printed.
+            warnings = query.warnings if within else query.warnings + output_warnings(query.columns)
+            yield Answer(columns, lines_of(query.rows), list(dict.fromkeys(warnings)))
+
+    def _prepare(self, sql: str, within: tuple[str, ...]) -> _Prepared:
         query = parse(sql)
+        warnings = []
         for name in self._names_in(query, within):
             self._ensure(name, within)
-        translation = translate(query)
-        for macro in translation.macros:
-            self._duckdb.execute(f"CREATE MACRO IF NOT EXISTS {MACRO_PREFIX}{macro}{MACROS[macro]}")
-        return translation.sql
+            warnings += [f"In the view {name}: {each}" for each in self._open[name][1]]
+        translation = translate(query, self._relation)
+        for name, definition in MACROS.items():
+            if f"{MACRO_PREFIX}{name}(" in translation.sql.lower():
+                self._duckdb.execute(f"CREATE MACRO IF NOT EXISTS {MACRO_PREFIX}{name}{definition}")
+        if "TRY(" in translation.sql:  # DuckDB would compute a repeated part once, outside the TRY that guards it.
+            self._duckdb.execute("SET disabled_optimizers = 'common_subexpressions'")
+        try:
+            rows = self._duckdb.sql(translation.sql)
+        except (duckdb.BinderException, duckdb.ParserException) as error:
+            if not translation.warnings:
+                raise
+            raise UsageError(f"{_explained(error)} If Athena should take this query, use --engine trino.") from None
+        columns = translation.columns or [Column(name, UNKNOWN) for name in rows.columns]
+        return _Prepared(rows, columns, warnings + translation.warnings)
+
+    def _relation(self, name: str) -> Relation:
+        if name not in self._open:
+            raise self._no_such_table(name)
+        return Relation(f"FROM {identifier(name)}", self._open[name][0])
+
+    def _no_such_table(self, name: str) -> UsageError:
+        remedy = did_you_mean(name, self.catalog) or " SHOW TABLES lists them."
+        return UsageError(f"There is no table or view {name}.{remedy}")
 
     def _names_in(self, query: exp.Query, within: tuple[str, ...]) -> Iterator[str]:
         own = {cte.alias.lower() for cte in query.find_all(exp.CTE)}
@@ -84,8 +115,7 @@ class Database:
             if name in self.catalog and not (name in own and name in within):
                 yield name
             elif name not in own:
-                remedy = did_you_mean(name, self.catalog) or " SHOW TABLES lists them."
-                raise UsageError(f"There is no table or view {name or table.sql('trino')}.{remedy}")
+                raise self._no_such_table(name or table.sql("trino"))
 
     def _ensure(self, name: str, within: tuple[str, ...]) -> None:
         if name in within:
@@ -93,46 +123,57 @@ class Database:
         if name in self._open:
             return
         entry = self.catalog[name]
-        if "sql" in entry:
-            try:
-                with self.select(entry["sql"], (*within, name)) as relation:
-                    relation.create_view(name)
-            except VisibleError as error:
-                error.args = (f"In the view {name}: {error}",)
-                raise
-        else:
-            self._duckdb.execute(f'CREATE VIEW "{name}" AS {_stored(entry) or _empty(entry)}')
-        self._open.add(name)
+        if "sql" not in entry:
+            self._open[name] = (self._create_table(name, entry), [])
+            return
+        try:
+            with _explaining():
+                view = self._prepare(entry["sql"], (*within, name))
+                view.rows.create_view(name)
+        except VisibleError as error:
+            error.args = (f"In the view {name}: {error}",)
+            raise
+        self._open[name] = (view.columns, view.warnings)
+
+    def _create_table(self, name: str, entry: Entry) -> list[Column]:
+        stored = stored_table(entry)
+        columns = [Column(column, from_ddl(kind)) for column, kind in columns_in(entry, stored).items()]
+        present = stored.columns if stored and stored.has_snapshot else {}
+        outputs = [
+            f"{identifier(each.name) if each.name in present else f'CAST(NULL AS {each.type.duckdb})'} "
+            f"AS {identifier(each.name)}"
+            for each in columns
+        ]
+        source = f"FROM {scan(stored)}" if stored and present else "LIMIT 0"
+        self._duckdb.execute(f"CREATE VIEW {identifier(name)} AS SELECT {', '.join(outputs)} {source}")
+        return columns
 
 
-def _quoted(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
+def scan(table: StoredTable) -> str:
+    has_moved = table.written_at != table.location
+    return f"iceberg_scan({literal(table.location)}, version = '{table.version}', allow_moved_paths = {has_moved})"
 
 
-def _empty(table: Entry) -> str:
-    types = {name: exp.DataType.build(kind, "athena").sql("duckdb") for name, kind in table["columns"].items()}
-    nulls = ", ".join(f'CAST(NULL AS {kind}) AS "{name}"' for name, kind in types.items())
-    return f"SELECT {nulls} LIMIT 0"
-
-
-def _stored(table: Entry) -> str | None:
-    if "location" not in table:
-        return None
-    # A commit is the metadata file's arrival. version-hint.text follows it, and lags after a crash.
-    location = table["location"]
-    versions = {int(path.name[1:].split(".")[0]): path for path in Path(location).glob("metadata/v*.metadata.json")}
-    if not versions:
-        return None
-    latest = max(versions)
-    has_moved = json.loads(versions[latest].read_bytes())["location"] != location
-    return f"SELECT * FROM iceberg_scan({_quoted(location)}, version = '{latest}', allow_moved_paths = {has_moved})"
+@contextmanager
+def _explaining() -> Iterator[None]:
+    try:
+        yield
+    except duckdb.Error as error:
+        raise _explained(error) from None
+    except RecursionError:
+        raise UntranslatableError("a query that is nested so deeply") from None
 
 
 def _explained(error: duckdb.Error) -> VisibleError:
     """DuckDB's message, without the translated SQL that the user never wrote."""
     message = re.sub(r"^[\w ]+ Error: ", "", str(error)).split("\n\nLINE ")[0].replace(MACRO_PREFIX, "")
+    stop = re.match(f"Could not convert string .({FAILS}|{CANNOT_RUN})(.*?){END_OF_MESSAGE}", message, re.DOTALL)
+    if stop:
+        return VisibleError(stop[2]) if stop[1] == FAILS else UntranslatableError(stop[2])
     if missing := re.match(r"[\w ]*Function with name (\w+) does not exist", message):
         return UntranslatableError(f"the function {missing[1]}")
+    if isinstance(error, duckdb.NotImplementedException):
+        return UntranslatableError(f"this query ({message.splitlines()[0]})")
     if unknown := re.match(r'(?:Referenced column|.+ does not have a column named) "(.+?)"', message):
         candidates = re.findall(r'"(?:\w+\.)?(\w+)"', message.partition("Candidate bindings")[2])
         return UsageError(f"There is no column {unknown[1]}.{did_you_mean(unknown[1], candidates)}")

@@ -3,7 +3,6 @@
 import difflib
 import re
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import Any, ClassVar
 
 from sqlglot import exp
@@ -13,32 +12,30 @@ from sqlglot.parsers.trino import TrinoParser
 from sqlglot.tokenizer_core import Token, TokenType
 
 from headwater.errors import UsageError
-from headwater.query.functions import ATHENA_FUNCTIONS, EQUIVALENTS, GEOSPATIAL_PREFIXES, MACROS
+from headwater.query.foreign_syntax import (
+    LACKS_CONDITION,
+    TYPED_LITERAL,
+    WRITTEN,
+    foreign_nodes,
+    foreign_tokens,
+    misplaced_clauses,
+)
+from headwater.query.function_names import ATHENA_FUNCTIONS, EQUIVALENTS, GEOSPATIAL_PREFIXES
 
 _READ_ONLY = "Only SELECT, SHOW TABLES and DESCRIBE run here. The jobs alone write to a lake."
 _STARTS = {TokenType.SELECT, TokenType.WITH, TokenType.VALUES, TokenType.L_PAREN}
-_LIST_ENDS = {TokenType.FROM, TokenType.R_PAREN, TokenType.SEMICOLON}
-
-# sqlglot reads the syntax of many databases, and would translate it without a word.
-_FOREIGN_TOKENS = {
-    TokenType.DCOLON: "Athena has no :: operator. Write CAST(x AS type).",
-    TokenType.ILIKE: "Athena has no ILIKE. Write lower(x) LIKE 'pattern'.",
-    TokenType.RLIKE: "Athena has no RLIKE. Write regexp_like(x, 'pattern').",
-}
-_FOREIGN_CLAUSES: list[tuple[type[exp.Expr], str, str]] = [
-    (exp.Select, "into", _READ_ONLY),
-    (exp.Distinct, "on", "Athena has no DISTINCT ON. Use row_number() in a subquery."),
-    (exp.Star, "except_", "Athena cannot leave columns out of *. List those that you want."),
-]
+_SPECIAL_FORMS = {"CAST", "TRY_CAST", "EXTRACT", "POSITION", "SUBSTRING", "TRIM", "NORMALIZE", "LISTAGG"}
 
 
 class _Parser(TrinoParser):
-    """Checks each function by the name that was written, and leaves those that have a macro as they are."""
+    """Keeps calls as they were written, and notes the spellings that sqlglot's tree would lose."""
 
     calls: list[str]
-    FUNCTIONS: ClassVar = {name: f for name, f in TrinoParser.FUNCTIONS.items() if name.lower() not in MACROS}
+    FUNCTIONS: ClassVar = {}
     FUNCTION_PARSERS: ClassVar = {
-        name: f for name, f in TrinoParser.FUNCTION_PARSERS.items() if name.lower() not in MACROS
+        name: parser
+        for name, parser in TrinoParser.FUNCTION_PARSERS.items()
+        if name in _SPECIAL_FORMS or name.startswith("JSON_")
     }
 
     def _parse_function_call(self, *args: Any, **kwargs: Any) -> exp.Expr | None:
@@ -48,31 +45,67 @@ class _Parser(TrinoParser):
             self.calls.append(name.text.lower())
         return call
 
+    def _parse_types(self, *args: Any, **kwargs: Any) -> exp.Expr | None:
+        first = self._curr
+        written = super()._parse_types(*args, **kwargs)
+        if isinstance(written, exp.DataType):
+            written.meta[WRITTEN] = first.text.lower()
+        return written
+
+    def _parse_type(self, *args: Any, **kwargs: Any) -> exp.Expr | None:
+        first, following = self._curr, self._next
+        node = super()._parse_type(*args, **kwargs)
+        if isinstance(node, exp.Cast) and following and following.token_type == TokenType.STRING:
+            node.meta[TYPED_LITERAL] = True
+            node.to.meta[WRITTEN] = first.text.lower()
+        return node
+
+    def _parse_paren(self) -> exp.Expr | None:
+        node = super()._parse_paren()
+        if isinstance(node, exp.Paren):
+            node.meta[WRITTEN] = "("  # sqlglot adds others of its own.
+        return node
+
+    def _parse_join(self, *args: Any, **kwargs: Any) -> exp.Join | None:
+        start = self._index
+        join = super()._parse_join(*args, **kwargs)
+        if join is not None:
+            kinds = [token.token_type for token in self._tokens[start : self._index]]
+            is_cross = kinds[0] in (TokenType.COMMA, TokenType.CROSS)
+            join.meta[LACKS_CONDITION] = not is_cross and TokenType.ON not in kinds and TokenType.USING not in kinds
+        return join
+
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     return "".join(f" Did you mean {match}?" for match in difflib.get_close_matches(name, list(known), 1, 0.75))
 
 
 def parse(sql: str) -> exp.Query:
-    tokens = _tokens(sql)
+    tokens = query_tokens(sql)
     parser = _Parser(dialect="trino")
     parser.calls = []
     try:
         statements = [each for each in parser.parse(tokens, sql) if each and not isinstance(each, exp.Semicolon)]
     except ParseError as error:
-        raise UsageError(_syntax_message(error)) from None
+        raise UsageError(next(foreign_tokens(tokens), None) or _syntax_message(error)) from None
     if len(statements) > 1:
         raise UsageError("Give one statement at a time.")
     query = exp.select("*").from_(statements[0]) if isinstance(statements[0], exp.Values) else statements[0]
-    if not isinstance(query, exp.Query) or query.find(exp.DML, exp.DDL):
+    if not isinstance(query, exp.Query) or query.find(exp.DML, exp.DDL, exp.Into):
         raise UsageError(_READ_ONLY)
-    faults = [*_foreign_syntax(query, tokens), *_unknown_functions(parser.calls)]
+    faults = [
+        *foreign_tokens(tokens),
+        *misplaced_clauses(tokens),
+        *foreign_nodes(query),
+        *_unknown_functions(parser.calls),
+    ]
     if faults:
         raise UsageError("\n".join(dict.fromkeys(faults)))
     return query
 
 
-def _tokens(sql: str) -> list[Token]:
+def query_tokens(sql: str) -> list[Token]:
+    """The tokens of a statement that starts as a query does."""
     try:
         tokens = Trino().tokenize(sql)
     except TokenError:
@@ -93,18 +126,6 @@ def _syntax_message(error: ParseError) -> str:
     is_technical = re.search(r"<\w", found["description"])
     reason = "" if is_technical else f": {found['description']}"
     return f"Not valid SQL at line {found['line']}, near {found['highlight']}{reason}."
-
-
-def _foreign_syntax(query: exp.Query, tokens: list[Token]) -> Iterable[str]:
-    yield from (_FOREIGN_TOKENS[token.token_type] for token in tokens if token.token_type in _FOREIGN_TOKENS)
-    for token, following in pairwise([*tokens, None]):
-        if token and token.token_type == TokenType.COMMA and (not following or following.token_type in _LIST_ENDS):
-            yield f"Athena takes no comma at the end of a list. Remove the one in line {token.line}."
-    for kind, clause, remedy in _FOREIGN_CLAUSES:
-        if any(node.args.get(clause) for node in query.find_all(kind)):
-            yield remedy
-    if any(group.args.get("all") and not any(group.iter_expressions()) for group in query.find_all(exp.Group)):
-        yield "Athena has no GROUP BY ALL. List the columns, or their positions."
 
 
 def _unknown_functions(calls: list[str]) -> Iterable[str]:

@@ -15,6 +15,8 @@ from headwater.ingest import job as ingest
 from headwater.query.database import Database
 from support import ROOT, real_data, settings_for
 
+pytestmark = pytest.mark.slow
+
 CATALOG = """
 const { loadFeeds } = require("./dist/spec/feed/load"), { catalogOf } = require("./dist/cli/query/catalog");
 console.log(JSON.stringify(catalogOf([loadFeeds(["feeds/crimes.yaml"])[0].feed], process.argv[1])));

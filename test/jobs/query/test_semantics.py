@@ -62,7 +62,8 @@ def rows(database, sql):
         ("date_format(ts, '%Y-%m-%d %H:%i:%s')", "2020-03-01 19:07:09"),
         ("date_format(ts, '%M %b %W %a %e %c %h%p %x-%v')", "March Mar Sunday Sun 1 3 07PM 2020-09"),
         ("date_parse('02/01/2020 03:04', '%d/%m/%Y %H:%i')", "2020-01-02 03:04:00"),
-        ("to_iso8601(ts)", "2020-03-01T19:07:09.000"),
+        ("to_iso8601(ts)", "2020-03-01T19:07:09"),
+        ("to_iso8601(CAST(ts AS timestamp))", "2020-03-01T19:07:09.000"),
         ("day_of_week(ts)", "7"),
         ("extract(dow FROM ts)", "7"),
         ("date_trunc('month', d)", "2020-01-01"),
@@ -169,6 +170,50 @@ def test_what_athena_would_refuse_is_refused_with_a_remedy(database, sql, messag
     with pytest.raises(UsageError) as refusal:
         rows(database, sql)
     assert message in str(refusal.value)
+
+
+def test_try_gives_null_for_each_of_many_failing_rows(database):
+    texts = "SELECT if(n % 2 = 0, 'x', CAST(n AS varchar)) AS t FROM UNNEST(sequence(1, 5000)) u (n)"
+    counted = "count(try(CAST(t AS integer) / 2)), count(try(date_parse(t, '%Y'))), min(try(t || '/* may fail */ '))"
+    assert rows(database, f"SELECT {counted} FROM ({texts})") == [["2500", "2500", "1/* may fail */ "]]
+
+
+def test_try_warns_where_a_null_would_not_reach_its_result(database):
+    assert "try around" in warnings(database, "SELECT try(coalesce(i / 0, 5)) FROM one")[0]
+
+
+def warnings(database, sql):
+    with database.answer(sql) as answer:
+        return answer.warnings
+
+
+def test_an_untested_construct_is_answered_with_one_warning_that_names_it(database):
+    sql = "SELECT floor(sinh(i - 7) + 1) / 2 FROM one"
+    assert rows(database, sql) == [["0.5"]]
+    assert warnings(database, sql) == [
+        "The local engine may not answer as Athena does for the function sinh. Compare with --engine trino."
+    ]
+
+
+def test_a_views_warning_reaches_each_query_of_it():
+    with Database({"v": {"columns": {}, "sql": "SELECT sinh(1) AS n"}}) as database:
+        for _ in range(2):
+            [warning] = warnings(database, "SELECT count(*) FROM v")
+            assert warning.startswith("In the view v: ")
+
+
+@pytest.mark.parametrize(("expression", "is_warned"), [("i / 2.0", True), ("i / 2e0", False), ("i > 0.5", False)])
+def test_a_plain_fraction_is_warned_of_only_where_trino_would_answer_otherwise(database, expression, is_warned):
+    assert bool(warnings(database, f"SELECT {expression} FROM one")) == is_warned
+
+
+@pytest.mark.parametrize(
+    "expression",
+    ["""json_extract_scalar('{"a": 1, "b', '$.a')""", "try_cast('１２' AS integer)", "url_extract_path('/relative')"],
+)
+def test_a_value_that_only_athena_can_read_stops_the_query(database, expression):
+    with pytest.raises(UntranslatableError, match="--engine trino"):
+        rows(database, f"SELECT {expression}")
 
 
 def test_a_function_that_only_athena_has_is_told_apart(database):

@@ -1,4 +1,4 @@
-"""The functions of Athena's engine version 3, and how DuckDB is made to agree with those where it differs."""
+"""The functions of Athena's engine version 3, which follow Trino's."""
 
 _NAMES_BY_TOPIC = {
     "syntax": "all any cast exists extract grouping row some try try_cast typeof",
@@ -14,7 +14,7 @@ _NAMES_BY_TOPIC = {
         normal_cdf pi pow power radians rand random round sign sin sinh sqrt tan tanh to_base truncate width_bucket
         wilson_interval_lower wilson_interval_upper""",
     "bits": """bit_count bitwise_and bitwise_left_shift bitwise_not bitwise_or bitwise_right_shift
-        bitwise_right_shift_arithmetic bitwise_xor""",
+        bitwise_right_shift_arithmetic bitwise_xor bitwise_xor_agg""",
     "string": """chr codepoint concat concat_ws format format_number from_utf8 hamming_distance length
         levenshtein_distance lower lpad ltrim luhn_check normalize parse_data_size position replace reverse rpad rtrim
         soundex split split_part split_to_map split_to_multimap starts_with strpos substr substring to_utf8 translate
@@ -40,7 +40,10 @@ _NAMES_BY_TOPIC = {
         to_ieee754_32 to_ieee754_64 xxhash64""",
     "url": """url_decode url_encode url_extract_fragment url_extract_host url_extract_parameter url_extract_path
         url_extract_port url_extract_protocol url_extract_query""",
-    "sketch": "empty_approx_set quantile_at_value value_at_quantile values_at_quantiles",
+    "sketch": """empty_approx_set hash_counts intersection_cardinality jaccard_index make_set_digest merge_set_digest
+        quantile_at_value value_at_quantile values_at_quantiles""",
+    "other": """array_histogram bar char2hexint color cosine_distance dot_product euclidean_distance index render rgb
+        t_cdf t_pdf timezone""",
     "geospatial": """convex_hull_agg from_encoded_polyline from_geojson_geometry geometry_invalid_reason
         geometry_nearest_points geometry_to_bing_tiles geometry_union geometry_union_agg great_circle_distance
         line_interpolate_point line_interpolate_points line_locate_point simplify_geometry to_encoded_polyline
@@ -73,45 +76,3 @@ EQUIVALENTS = {
     "string_agg": "listagg",
     "strptime": "date_parse",
 }
-
-_IS_MAP = "starts_with(typeof(items), 'MAP')"
-
-# DuckDB macros, called in place of the function or operator of the same name. `cast_to_type` gives back the
-# argument's type where DuckDB would widen it, as from a date to a timestamp.
-MACROS = {
-    "all_match": "(results) AS NOT list_contains(results, false)",
-    "any_match": "(results) AS list_contains(results, true)",
-    "none_match": "(results) AS NOT list_contains(results, true)",
-    "array_position": "(items, item) AS CASE WHEN items IS NOT NULL THEN coalesce(list_position(items, item), 0) END",
-    "cardinality": f"""(items) AS CASE WHEN {_IS_MAP} THEN len(json_keys(to_json(items)))
-        ELSE CAST(json_array_length(to_json(items)) AS BIGINT) END""",
-    "ceil": "(x) AS cast_to_type(ceil(x), x)",
-    "ceiling": "(x) AS cast_to_type(ceil(x), x)",
-    "floor": "(x) AS cast_to_type(floor(x), x)",
-    "codepoint": "(letter) AS unicode(letter)",
-    "date_add": "(unit, n, moment) AS cast_to_type(moment + n * CAST('1 ' || unit AS INTERVAL), moment)",
-    # Athena counts whole units, where DuckDB's date_diff counts the boundaries between.
-    "date_diff": "(unit, since, till) AS date_sub(unit, since, till)",
-    "date_trunc": "(unit, moment) AS cast_to_type(date_trunc(unit, moment), moment)",
-    "regexp_extract": """(text, pattern, part := 0) AS
-        CASE WHEN regexp_matches(text, pattern) THEN regexp_extract(text, pattern, part) END""",
-    "regexp_replace": r"""(text, pattern, replacement := '') AS
-        regexp_replace(text, pattern, regexp_replace(replacement, '\$(\d)', '\\\1', 'g'), 'g')""",
-    "sequence": """(low, high) AS generate_series(low, high, CASE WHEN high < low THEN -1 ELSE 1 END),
-        (low, high, step) AS cast_to_type(generate_series(low, high, step), [low])""",
-    "slice": """(items, start, n) AS
-        items[start : CASE WHEN start < 0 THEN least(start + n - 1, -1) ELSE start + n - 1 END]""",
-    "split_part": "(text, separator, n) AS string_split(text, separator)[n]",
-    "to_iso8601": """(moment) AS CASE WHEN typeof(moment) = 'DATE' THEN strftime(moment, '%Y-%m-%d')
-        ELSE strftime(moment, '%Y-%m-%dT%H:%M:%S.%g') END""",
-    "width_bucket": """(x, low, high, n) AS CAST(CASE WHEN x < low THEN 0 WHEN x >= high THEN n + 1
-        ELSE floor(n * (x - low) / (high - low)) + 1 END AS BIGINT)""",
-    "divide": """(a, b) AS CASE WHEN typeof(a // b) IN ('DOUBLE', 'FLOAT') THEN cast_to_type(a / b, a // b)
-        WHEN b = 0 AND a IS NOT NULL THEN error('Division by zero. Divide by nullif(x, 0) to get NULL.')
-        ELSE a // b END""",
-    "shift": "(moment, span) AS cast_to_type(moment + span, moment)",
-    # Athena rounds halves away from zero, and DuckDB to the even number.
-    "to_integer": """(x) AS CASE WHEN typeof(x) IN ('DOUBLE', 'FLOAT') THEN CAST(round(CAST(x AS DOUBLE)) AS BIGINT)
-        ELSE CAST(x AS BIGINT) END""",
-}
-MACRO_PREFIX = "athena_"

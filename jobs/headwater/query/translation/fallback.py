@@ -1,50 +1,59 @@
-"""Turns an Athena query into DuckDB SQL that gives Athena's results."""
+"""Translates what is not vouched for: sqlglot's own translation, with corrections that need no types."""
 
-from dataclasses import dataclass
+from typing import Any
 
 from sqlglot import exp
-from sqlglot.errors import ErrorLevel, UnsupportedError
+from sqlglot.dialects.trino import Trino
+from sqlglot.errors import ErrorLevel, SqlglotError
+from sqlglot.parsers.trino import TrinoParser
 
 from headwater.errors import UsageError
-from headwater.query.functions import MACRO_PREFIX, MACROS
+from headwater.query.translation.macros import MACRO_PREFIX, MACROS
+from headwater.query.translation.values import UntranslatableError
 
 _WEEKDAY_PARTS = {"DOW", "DAY_OF_WEEK", "DAYOFWEEK"}
 _MATCHERS = {"all_match", "any_match", "none_match"}
 
 
-class UntranslatableError(UsageError):
-    """Athena could run the query, but the local engine cannot."""
-
-    def __init__(self, what: str) -> None:
-        super().__init__(f"The local engine cannot run {what}, although Athena can.")
-
-
-@dataclass(frozen=True)
-class Translation:
-    sql: str
-    macros: frozenset[str]
-
-
-def translate(query: exp.Query) -> Translation:
-    # The holder gives the query a parent, and walking backwards rewrites children before their parents.
-    holder = exp.Paren(this=query.copy())
-    _name_outputs(holder.this)
-    for node in reversed(list(holder.walk())):
-        rewritten = _rewrite(node)
-        if rewritten is not None:
-            node.replace(rewritten)
-    calls = {call.name for call in holder.find_all(exp.Anonymous)}
+def approximate(node: exp.Expr) -> str:
+    # The holder gives the node a parent, and walking backwards rewrites children before their parents.
+    holder = exp.Paren(this=node.copy())
+    if isinstance(holder.this, exp.Query):
+        _name_outputs(holder.this)
     try:
-        sql = holder.this.sql("duckdb", identify=True, comments=False, unsupported_level=ErrorLevel.RAISE)
-    except UnsupportedError as error:
+        for step in (_as_sqlglot_function, _rewrite):
+            for each in reversed(list(holder.walk())):
+                rewritten = step(each)
+                if rewritten is not None:
+                    each.replace(rewritten)
+        return str(holder.this.sql("duckdb", identify=True, comments=False, unsupported_level=ErrorLevel.RAISE))
+    except SqlglotError as error:
         raise UntranslatableError(f"this query ({str(error).rstrip('.')})") from None
-    return Translation(sql, frozenset(name for name in MACROS if MACRO_PREFIX + name in calls))
 
 
 def _name_outputs(query: exp.Query) -> None:
     for position, output in enumerate(query.selects):
         if not isinstance(output, exp.Alias | exp.Column | exp.Star):
             output.replace(exp.alias_(output.copy(), f"_col{position}"))
+
+
+def _as_sqlglot_function(node: exp.Expr) -> exp.Expr | None:
+    """The node that sqlglot would have made of a call, had the parser not kept every call as it was written."""
+    if not isinstance(node, exp.Anonymous) or node.name.lower() in MACROS:
+        return None
+    build: Any = TrinoParser.FUNCTIONS.get(node.name.upper())
+    if build is None:
+        return None
+    try:
+        try:
+            function: exp.Expr = build(list(node.expressions))
+        except TypeError:
+            function = build(list(node.expressions), dialect=Trino())
+    except (IndexError, AttributeError):
+        raise UsageError(f"Athena has no function {node.name} with {len(node.expressions)} arguments.") from None
+    if function.error_messages(node.expressions):
+        raise UntranslatableError(f"{node.name} with {len(node.expressions)} arguments")
+    return function
 
 
 def _macro(name: str, *arguments: exp.Expr) -> exp.Expr:
@@ -61,8 +70,10 @@ def _rewrite(node: exp.Expr) -> exp.Expr | None:
             return exp.IntDiv(this=node.this, expression=node.expression)  # NULL where it divides by zero.
         case exp.Div():
             return _macro("divide", node.this, node.expression)
-        case exp.Try() if node.find(exp.AggFunc, exp.Window):
-            return exp.Paren(this=node.this)  # DuckDB's TRY takes no aggregate.
+        case exp.Cast() if node.find_ancestor(exp.Try):
+            return exp.TryCast(this=node.this, to=node.to)
+        case exp.Try() if node.find(exp.AggFunc, exp.Window, exp.Case, exp.If, exp.Coalesce, exp.Anonymous):
+            return exp.Paren(this=node.this)  # See attempts.py for what DuckDB's TRY cannot hold.
         case exp.Add() if isinstance(node.expression, exp.Interval):
             return _macro("shift", node.this, node.expression)
         case exp.Add() if isinstance(node.this, exp.Interval):
@@ -90,6 +101,8 @@ def _rewrite(node: exp.Expr) -> exp.Expr | None:
 
 
 def _rewrite_call(name: str, arguments: list[exp.Expr]) -> exp.Expr | None:
+    if name == "regexp_replace" and isinstance(arguments[-1], exp.Lambda):
+        raise UntranslatableError("regexp_replace with a lambda")
     if name == "every":
         return exp.LogicalAnd(this=arguments[0])
     if name in _MATCHERS:

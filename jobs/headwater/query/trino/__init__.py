@@ -1,0 +1,1 @@
+"""Real Trino over a local lake, for the length of one command."""
