@@ -30,7 +30,7 @@ async function check(given: string[], { engine }: { engine: EngineName }): Promi
   }
   const others = neighboursOf(sources).filter(({ name }) => !loaded.some(({ feed }) => feed.name === name));
   const { faults, skipped, warnings } = await checkViews(loaded, others, engine);
-  const forSpice = loaded.flatMap(({ feed, describe }) => spiceWarnings(feed).map(describe));
+  const forSpice = loaded.flatMap(({ feed, describe }) => spiceWarningsOfOwnViews(feed).map(describe));
   for (const warning of [...warnings, ...forSpice]) process.stderr.write(`warning: ${warning}\n`);
   for (const note of skipped) process.stderr.write(`${note}\n`);
   if (faults.length > 0) throw new UsageError(faults.join("\n"));
@@ -38,6 +38,11 @@ async function check(given: string[], { engine }: { engine: EngineName }): Promi
     const views = viewsOf(feed).length;
     process.stdout.write(`${feed.name}: valid, with ${views} view${views === 1 ? "" : "s"}\n`);
   }
+}
+
+/** A built-in view has no SQL in the feed that its owner could change. */
+function spiceWarningsOfOwnViews(feed: Feed): ReturnType<typeof spiceWarnings> {
+  return spiceWarnings(feed).filter(({ path }) => feed.views.some(({ name }) => name === path[1]));
 }
 
 /** The valid feeds in the same folders as these files, whose tables a view may use. */
