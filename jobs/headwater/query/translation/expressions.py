@@ -62,11 +62,22 @@ class Expressions:
                 return typed(f"grouping({', '.join(self.value(each).sql for each in node.expressions)})", INTEGER)
         if isinstance(node, _CALLS):
             if self.outputs and not isinstance(node, exp.Window) and calls.is_aggregate_call(node):
-                _refuse_outputs_in(node, self.outputs)
+                return self._aggregate_in_order_by(node, self.outputs)
             return calls.translate_call(node, self)
         if type(node) in forms.FORMS:
             return forms.FORMS[type(node)](node, self)
         raise NotVouchedError(_shortened(node.sql("trino")))
+
+    def _aggregate_in_order_by(self, node: exp.Expr, outputs: Scope) -> Value:
+        value = replace(self, outputs=None).value(node)
+        for column in node.find_all(exp.Column):
+            if not column.table and outputs.find(column.name):
+                warning = (
+                    f"In ORDER BY, {column.name} names an output, which --engine trino refuses to aggregate. "
+                    "Order by an output's name or position."
+                )
+                return replace(value, warning=warning)
+        return value
 
     def _column(self, node: exp.Column) -> Value:
         if node.is_star:
@@ -131,15 +142,6 @@ class Expressions:
             if is_parameter or is_operand:
                 return exp.Var(this=self.value(node).sql)
         return self._with_translated_parts(node)
-
-
-def _refuse_outputs_in(aggregate: exp.Expr, outputs: Scope) -> None:
-    for column in aggregate.find_all(exp.Column):
-        if not column.table and outputs.find(column.name):
-            raise UsageError(
-                f"In ORDER BY, {column.name} means the output of that name, which Athena does not aggregate. "
-                "Order by an output's name or position."
-            )
 
 
 def _is_constant(node: exp.Expr) -> bool:
