@@ -16,7 +16,7 @@ from headwater.lake.table import Table
 
 
 def absorb(cache: Table, journal: Journal) -> None:
-    """Moves the journal into the table. Dying halfway only means doing it again."""
+    """Moves the journal into the table. After a crash halfway, it is safe to repeat."""
     keys = journal.keys()
     if not keys:
         return

@@ -69,7 +69,7 @@ class Caller:
         self._refusal: str | None = None
 
     def ask(self, questions: Iterable[Question]) -> CallSummary:
-        """Puts the answers into the journal. What is there already, from an attempt that Spark lost, is not asked."""
+        """Puts the answers into the journal. If Spark retries this task, the answers already there are kept."""
         unanswered = self._unanswered(questions, self._resume())
         self._send_all(self._affordable(unanswered))
         while self._held_over:
@@ -77,7 +77,7 @@ class Caller:
         return CallSummary(self._spent, self._is_capped, self._outage, self._refusal)
 
     def _resume(self) -> set[tuple[str, Operation]]:
-        """Takes over what the journal's answers cost, and says what they answer."""
+        """Counts the journal's answers toward the spending cap, and returns the requests that they answer."""
         answered: set[tuple[str, Operation]] = set()
         for page in self._journal.pages(self._journal.keys()):
             answered.update((request, page.operation) for request in page.answers)
@@ -91,7 +91,10 @@ class Caller:
             yield question._replace(operations=operations)
 
     def _affordable(self, questions: Iterable[Question]) -> Iterator[Question]:
-        """Stops where the cap would be passed if all were billed. The next round knows what really was."""
+        """The questions that fit under the cap if each is billed.
+
+        Failed texts are not billed, so the first question that does not fit is held over for another round.
+        """
         left, promised = self._caps.max_dollars_per_run - self._spent + _ROUNDING, 0.0
         for question in questions:
             cost = len(question.operations) * self._service.price.of(question.text)
@@ -132,7 +135,7 @@ class Caller:
             self._send_singly(batch)
 
     def _send_singly(self, batch: _Batch) -> None:
-        """A text is blamed only once the service has taken another, so that a broken service settles nothing."""
+        """A text counts as invalid only if the service accepts another. A broken service rejects them all."""
         errors: dict[str, str] = {}
         is_working = False
         for question in batch.questions:
@@ -149,7 +152,7 @@ class Caller:
             self._add(Page(batch.operation, failures, 0))
 
     def _takes_control(self, operation: Operation) -> bool:
-        """What this costs was promised to a rejected text, so it fits under the cap."""
+        """Whether the service accepts a plain text. It spends what was set aside for a rejected one."""
         try:
             answers = self._answers(_Batch(operation, _CONTROL.language, [_CONTROL]))
         except Rejected as error:
@@ -161,7 +164,7 @@ class Caller:
         return is_taken
 
     def _answers(self, batch: _Batch) -> list[Answer]:
-        """One for each question, or none where the asking has ended. Raises Rejected."""
+        """One for each question, or none after an outage or a refusal. Raises Rejected."""
         try:
             by_place = self._with_retries(batch)
         except Refused as error:
@@ -178,7 +181,7 @@ class Caller:
         return [by_place.get(place, _UNANSWERED) for place in range(len(batch.questions))]
 
     def _with_retries(self, batch: _Batch) -> dict[int, Answer] | None:
-        """None where another thread has found that there is no use in asking."""
+        """None if another thread has met an outage or a refusal."""
         for attempt in range(_ATTEMPTS):
             if self._outage or self._refusal:
                 break

@@ -16,7 +16,7 @@ _THREADS = 16
 class Page(Value):
     operation: Operation
     answers: dict[str, Answer]
-    """By the digest of what was asked."""
+    """By each request's digest."""
     dollars: float
     version: int = 1
 
