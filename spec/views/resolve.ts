@@ -12,12 +12,14 @@ export interface View extends Omit<DeclaredView, "columns"> {
   /** Its name in the catalog: `<feed>_<view>`. */
   table: string;
   columns: ViewColumn[];
+  /** For a built-in view, the feed's key. Its outputs of these names are ids, whatever they are called. */
+  key?: string[];
 }
 
 /** The views that a feed serves: its own, then the built-in ones whose names it has not taken. */
 export function viewsOf(feed: Feed): View[] {
   const builtIn = builtInViews(feed).filter(({ name }) => !feed.views.some((own) => own.name === name));
-  return [...feed.views, ...builtIn].map((view) => ({
+  return [...feed.views, ...builtIn.map((view) => ({ ...view, key: feed.key }))].map((view) => ({
     ...view,
     table: `${feed.name}_${view.name}`,
     columns: Object.entries(view.columns).map(([name, type]) => ({ name, type })),

@@ -17,7 +17,8 @@ const ID_NAME = /(^|_)(id|key)$/;
  * often that large. An id stays a number where the chart sums it or sorts by it.
  */
 export function isHeldAsText(view: View, { name, type }: ViewColumn): boolean {
-  if (type !== "bigint" || !ID_NAME.test(name)) return false;
+  const isId = ID_NAME.test(name) || view.key?.includes(name);
+  if (type !== "bigint" || !isId) return false;
   const [chart] = chartsOf([view]);
   const sortedBy = chart?.orderBy.map(({ column }) => column) ?? [];
   const longitude = chart?.type === "map" ? chart.x : undefined;

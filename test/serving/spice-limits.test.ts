@@ -52,3 +52,11 @@ test("the example feeds get no warning, and the key of their doubted labels is t
     { name: "complaint_id", type: "bigint" },
   ]);
 });
+
+test("a built-in view holds the feed's key as text whatever its name, since nobody can edit its SQL", () => {
+  const columns = { post: "bigint", topic: "string", body: "string" };
+  const text = { column: "body", classify: { label: "topic" } };
+  const feed = resolveFeed({ name: "posts", source: { path: "/" }, columns, key: ["post"], text } as never);
+  const doubted = viewsOf(feed).find(({ name }) => name === "doubted_labels");
+  expect([isHeldAsText(doubted, doubted.columns[0]), spiceWarnings(feed)]).toEqual([true, []]);
+});
