@@ -24,6 +24,13 @@ def test_positions_count_characters(text, encoding):
     assert (result.rows, result.extras, result.rejects, result.held) == (CLEAN, [{}, {}], [], None)
 
 
+@pytest.mark.parametrize(("encoding", "name"), [("utf-8", "Zoë"), ("cp932", "山田")])
+def test_lines_that_are_padded_to_a_number_of_bytes(encoding, name):
+    columns = {"name": {"type": "string", "at": "1-6"}, "code": {"type": "string", "at": "7-9"}}
+    data = b"".join(it.encode(encoding).ljust(6) + b"ABC\n" for it in ("Ada", name, "Bo"))
+    assert read(data, columns, header=False).rows == [("Ada", "ABC"), (name, "ABC"), ("Bo", "ABC")]
+
+
 def test_characters_that_no_column_takes_are_kept():
     assert read("  1*Ada   more\n", COLUMNS).extras == [{"characters 4-4": "*", "characters from 11": "more"}]
 

@@ -62,6 +62,11 @@ def test_records_that_fit_nothing_are_not_an_empty_file():
     assert "no records at data" in read(json.dumps({"results": [ADA]}), rows="data").held
 
 
+def test_whatever_could_be_a_record_is_named_when_left_out():
+    result = read(json.dumps({"a": [ADA, ADA], "b": BO, "c": ARRAYS}))
+    assert result.notes == [f"Left out the records at {path}; format.rows chooses." for path in "cb"]
+
+
 def test_an_array_of_another_length_is_rejected():
     assert read('[["id", "name"], [1], [2, "Bo"]]').rejects == [(1, "it has 1 values, for 2 names", "[1]")]
 

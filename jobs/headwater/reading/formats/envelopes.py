@@ -13,6 +13,7 @@ from headwater.reading.formats.json_tables import (
     is_feature,
     named_items,
     nested_branches,
+    objects,
 )
 from headwater.reading.formats.record_paths import Place
 from headwater.reading.headers import Matcher, header_key, named
@@ -20,6 +21,7 @@ from headwater.reading.report import ReadReport
 from headwater.settings import Feed
 
 _RECORDS_SAMPLED = 20
+_LONE_DEPTH = 4
 _NOTES_AT_MOST = 20
 _FEATURE_NAMES = {"type", "id", "geometry", "properties", "bbox"}
 # An empty array with one of these names does not mean that there are no rows.
@@ -56,7 +58,7 @@ class Envelopes:
                 raise record_paths.no_fit(list(tables.values()))
             if not is_empty:
                 return None
-        return self._taken([branch for branch in found if branch.path in chosen], found)
+        return self._taken([branch for branch in found if branch.path in chosen], found, document)
 
     def rows(self, items: Iterable[Any], names: list[str] | None = None) -> Iterator[Any]:
         """An array's items as objects, where they can be."""
@@ -108,7 +110,7 @@ class Envelopes:
         return [record_paths.best_place(list(tables.values())).path]
 
     def _likeliest(self, tables: dict[str, Place], document: dict[str, Any]) -> list[str]:
-        places = [place for place in tables.values() if place.records > 1 or place.fit > len(document) - 1]
+        places = [place for place in tables.values() if place.fit and (place.records > 1 or place.fit >= len(document))]
         # Objects by id may be mere sections of the document, each with an array of its own.
         arrays = [it for it in places if not any(other.path.startswith(f"{it.path}.") for other in places)]
         return [place.path for place in record_paths.likeliest_places(arrays)] if arrays else []
@@ -120,12 +122,14 @@ class Envelopes:
             chosen += _lone_record(document, path)
         if not chosen:
             raise record_paths.missing_path(paths, list(self._tables(found).values()))
-        return self._taken(chosen, found)
+        return self._taken(chosen, found, document)
 
-    def _taken(self, chosen: list[Branch], found: list[Branch]) -> list[Branch]:
+    def _taken(self, chosen: list[Branch], found: list[Branch], document: dict[str, Any]) -> list[Branch]:
         paths = [branch.path for branch in chosen]
         self._report.records_at = list(dict.fromkeys([*self._report.records_at, *paths]))
-        for path in self._tables(found):
+        most_columns = len(self._matcher.expected) / 2
+        lone = [path for path, it in objects(document, "", _LONE_DEPTH) if path and 0 < most_columns < self._fit(it)]
+        for path in [*self._tables(found), *lone]:
             is_taken = any(it in (path, ".") or it.startswith(f"{path}.") or path.startswith(f"{it}.") for it in paths)
             if not is_taken and path != "." and len(self._report.notes) < _NOTES_AT_MOST:
                 self._report.note(record_paths.left_out_note(path))

@@ -1,7 +1,6 @@
 """Lines in which each column has fixed positions. Characters that no column takes are kept as extra columns."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -12,6 +11,7 @@ import pyarrow.compute as pc
 
 from headwater.reading import limits
 from headwater.reading.feed_patterns import not_data
+from headwater.reading.formats.byte_widths import FILLER, common_length, widened
 from headwater.reading.headers import REPEATED_HEADER_NOTE, Matcher, titles_note
 from headwater.reading.limits import MEGABYTE, Held
 from headwater.reading.raw import Cells, Fields, RawRows, quoted
@@ -21,9 +21,8 @@ from headwater.reading.surroundings.subheaders import subheader_count, subheader
 from headwater.settings import Feed
 
 _BLANK = " \t\x1a\x0c"
-_PADDING = " \t\u3000"
+_PADDING = " \t\xa0\u3000"
 _UNDERLINE = re.compile(r"[-=+| ]+")
-_SHARE_OF_ONE_LENGTH = 0.75
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,8 @@ class Layout:
     shortest: int
     longest: int | None
     """The lengths that a row may have."""
+    padded_to: int | None
+    """The length of the rows, where they are clearly padded to one."""
 
 
 def is_fixed_width(feed: Feed) -> bool:
@@ -51,7 +52,10 @@ def detect_layout(stream: IO[bytes], feed: Feed, report: ReadReport) -> Layout:
     lines = list(islice((line for block in _line_blocks(stream) for line in block), 10 * limits.HEADER_ROWS))
     dropped = not_data(given, lines)
     numbers = [at for at in range(len(lines)) if at not in dropped]
-    rows = [_fields(lines[at], list(declared.values())) for at in numbers]
+    length = common_length([lines[at] for at in numbers])
+    end = max(span.stop for span in declared.values())
+    padded_to = length if length and (length == end or (length > end and _is_padded(lines, length))) else None
+    rows = [_fields(widened(lines[at], padded_to), list(declared.values())) for at in numbers]
     header_at = _header_row(rows, matcher) if given.header and rows else None
     first = 0 if header_at is None else header_at + 1
     if header_at is not None and numbers[header_at]:
@@ -66,7 +70,7 @@ def detect_layout(stream: IO[bytes], feed: Feed, report: ReadReport) -> Layout:
     if count:
         report.note(subheaders_note(rows[first : first + count]))
     last = max(matcher.expected, key=lambda column: _span(column.at or "").stop)
-    body = [lines[at] for at in numbers[first + count :]]
+    body = [widened(lines[at], padded_to) for at in numbers[first + count :]]
     shortest, longest = _lengths(body, list(declared.values()), is_last_typed=last.type != "string")
     return Layout(
         spans=_with_gaps(declared),
@@ -74,6 +78,7 @@ def detect_layout(stream: IO[bytes], feed: Feed, report: ReadReport) -> Layout:
         header=None if header_at is None else lines[numbers[header_at]],
         shortest=0 if given.short_rows == "pad" else shortest,
         longest=longest,
+        padded_to=padded_to,
     )
 
 
@@ -93,7 +98,7 @@ def _span(positions: str) -> slice:
 
 
 def _fields(line: str, spans: Sequence[slice]) -> Fields:
-    return [line[span].strip(_PADDING) or None for span in spans]
+    return [line[span].replace(FILLER, "").strip(_PADDING) or None for span in spans]
 
 
 def _header_row(rows: Sequence[Fields], matcher: Matcher) -> int | None:
@@ -111,12 +116,12 @@ def _lengths(lines: Sequence[str], spans: Sequence[slice], *, is_last_typed: boo
     last_start, end = max(span.start for span in spans) + 1, max(span.stop for span in spans)
     if len(lines) == 1 and len(lines[0]) >= 2 * end and len(lines[0]) % end == 0:
         raise Held("Its records follow each other without line ends. Ask for it with one record to a line.")
-    for length, count in Counter(map(len, lines)).most_common(1):
-        if length >= end and count >= max(2, _SHARE_OF_ONE_LENGTH * len(lines)):
-            # Values that happen to be equally long are no sign of padding.
-            shortest = end if is_last_typed or _is_padded(lines, end) else last_start
-            return shortest, length if length == end or _is_padded(lines, length) else None
-    return last_start, None
+    length = common_length(lines)
+    if length is None or length < end:
+        return last_start, None
+    # Values that happen to be equally long are no sign of padding.
+    shortest = end if is_last_typed or _is_padded(lines, end) else last_start
+    return shortest, length if length == end or _is_padded(lines, length) else None
 
 
 def _is_padded(lines: Sequence[str], length: int) -> bool:
@@ -150,20 +155,23 @@ def _lines(block: bytes) -> list[str]:
 
 def _rows(lines: list[str], layout: Layout) -> RawRows:
     faults = {}
-    for at, line in enumerate(lines):
+    aligned = [widened(line, layout.padded_to) for line in lines]
+    for at, line in enumerate(aligned):
         if len(line) < layout.shortest:
             faults[at] = f"it has {len(line)} characters, and {layout.shortest} were expected"
         elif layout.longest and len(line.rstrip(_PADDING)) > layout.longest:
             faults[at] = f"it has {len(line)} characters, and {layout.longest} were expected"
-    text = pa.array([None if at in faults else line for at, line in enumerate(lines)], pa.string())
+    text = pa.array([None if at in faults else line for at, line in enumerate(aligned)], pa.string())
     columns = []
+    has_fillers = aligned != lines
     for header, span in layout.spans.items():
-        values = pc.utf8_trim(pc.utf8_slice_codeunits(text, span.start, span.stop), _PADDING)
+        values = pc.utf8_slice_codeunits(text, span.start, span.stop)
+        values = pc.utf8_trim(pc.replace_substring(values, FILLER, "") if has_fillers else values, _PADDING)
         columns.append(Cells(header, pc.if_else(pc.equal(values, ""), None, values)))
 
     def fields(at: int) -> Fields:
         """What may be a footer's sentence is not cut at the positions."""
         is_whole = at in faults or reads_as_remark(lines[at])
-        return [lines[at].strip()] if is_whole else _fields(lines[at], list(layout.spans.values()))
+        return [lines[at].strip()] if is_whole else _fields(aligned[at], list(layout.spans.values()))
 
     return RawRows(len(lines), columns, lines.__getitem__, faults, written_fields=fields)

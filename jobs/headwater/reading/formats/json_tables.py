@@ -39,9 +39,7 @@ class Branch:
 
     @property
     def has_records(self) -> bool:
-        """Arrays of arrays are records only under names; others may be coordinates."""
-        first = self.items[0] if self.items else None
-        return isinstance(first, dict) or bool(self.names) or (are_names(first) and len(self.items) > 1)
+        return any(isinstance(item, dict | list) for item in self.items)
 
 
 def branches(value: dict[str, Any], path: str = "", root: dict[str, Any] | None = None) -> Iterator[Branch]:
@@ -60,15 +58,20 @@ def branches(value: dict[str, Any], path: str = "", root: dict[str, Any] | None 
 def nested_branches(branch: Branch) -> list[Branch]:
     """The arrays within a branch's items, such as the rows of each page, joined by path."""
     joined: dict[str, Branch] = {}
-    for item in branch.items:
-        for inner in (
-            branches(item, branch.path) if isinstance(item, dict) and not isinstance(branch.items, Excerpt) else ()
-        ):
-            if inner.path != branch.path and (inner.names is None or inner.path not in joined):
-                joined.setdefault(inner.path, Branch(inner.path, [], inner.names)).items.extend(inner.items)
-            elif inner.path != branch.path:
-                joined[inner.path].items.extend(named_items(inner.items, inner.names))
+    for item in () if isinstance(branch.items, Excerpt) else _objects_among(branch.items):
+        for inner in branches(item, branch.path):
+            if inner.path != branch.path:
+                rows = named_items(inner.items, inner.names)
+                joined.setdefault(inner.path, Branch(inner.path, [], names_path=inner.names_path)).items.extend(rows)
     return list(joined.values())
+
+
+def _objects_among(items: list[Any]) -> Iterator[dict[str, Any]]:
+    for item in items:
+        if isinstance(item, dict):
+            yield item
+        elif isinstance(item, list):
+            yield from _objects_among(item)
 
 
 def named_items(items: Iterable[Any], names: Sequence[str] | None) -> Iterator[Any]:
@@ -120,7 +123,7 @@ def _names_beside(
     """The names for an array of arrays, and their path. They stand next to it, or else in the document's metadata."""
     if not rows or not isinstance(rows[0], list):
         return None, None
-    for at, holder in chain([(path, parent)], _objects(root, "", depth=2)):
+    for at, holder in chain([(path, parent)], objects(root, "", depth=2)):
         for key in _NAME_LISTS:
             entries = holder.get(key)
             names = [_name(entry) for entry in entries] if isinstance(entries, list) else []
@@ -129,11 +132,12 @@ def _names_beside(
     return None, None
 
 
-def _objects(value: dict[str, Any], path: str, depth: int) -> Iterator[tuple[str, dict[str, Any]]]:
+def objects(value: dict[str, Any], path: str, depth: int) -> Iterator[tuple[str, dict[str, Any]]]:
+    """An object and those within it, with their paths."""
     yield path, value
     for name, inner in value.items() if depth else ():
         if isinstance(inner, dict):
-            yield from _objects(inner, f"{path}.{name}" if path else name, depth - 1)
+            yield from objects(inner, f"{path}.{name}" if path else name, depth - 1)
 
 
 def _name(entry: Any) -> Any:

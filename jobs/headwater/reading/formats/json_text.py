@@ -18,7 +18,7 @@ from headwater.settings import Feed
 _START = re.compile(
     rb"""(?://.*\n|```.*\n)?\s*(?:
         \{\s*["}]                                               # an object
-        | (?:\[\s*){1,2}(?:[]{]|"[^"]*"\s*[],]|-?[\d.]+\s*,)    # an array, perhaps of arrays
+        | (?:\[\s*+)++(?:[]{]|"[^"]*"\s*[],]|(?:-?[\d.]+|null)\s*,)  # an array, perhaps of arrays
         | .*\n\{".*\}\s*(?:\n\{"|$)                             # lines, of which the first is broken
     )""",
     re.VERBOSE,

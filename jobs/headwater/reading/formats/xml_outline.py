@@ -94,7 +94,8 @@ def choose_rows(outline: Outline, feed: Feed, report: ReadReport) -> dict[Path, 
     else:
         chosen = _best(places, lists) if feed.columns else _likeliest(places, lists)
     report.records_at = [".".join(path) for path in chosen]
-    for path in _outermost([path for path in lists if not any(_are_nested(path, other) for other in chosen)]):
+    records = [path for path, place in places.items() if path in lists or 2 * place.fit > len(matcher.expected)]
+    for path in _outermost([path for path in records if not any(_are_nested(path, other) for other in chosen)]):
         report.note(record_paths.left_out_note(".".join(path)))
     return {path: inherited[path] for path in chosen}
 
