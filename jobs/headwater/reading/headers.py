@@ -41,8 +41,13 @@ class Matcher:
         """The names of the columns that these headers fill."""
         return {column.name for column in map(self.column, headers) if column}
 
+    def names_most(self, row: Fields) -> bool:
+        return len(self.found(row)) > max(1, len(self.expected) / 2)
+
     def header_row(self, rows: Sequence[Fields]) -> int:
         """Which of a table's first rows names the most columns, or else is the first to be as wide as most."""
+        if self.names_most(rows[0]):  # No later row can displace it.
+            return 0
         scores = [len(self.found(row)) for row in rows]
         # A later, wider header is that of a joined file, whose rows are then rejected.
         best = next(at for at, score in enumerate(scores) if score == max(scores) or 2 * score > max(2, *scores))

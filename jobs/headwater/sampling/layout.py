@@ -10,6 +10,7 @@ TOTAL_PATTERNS = [r"(?i)^\W*(grand |sub[- ]?)?totals?\b", r'(?i)^[^,;|\t]* (sub)
 
 _RARE_SEPARATORS = "~^#@!*:"
 _SUBHEADERS_AT_MOST = 4
+_UNIT_OR_QUESTION = re.compile(r"(?i)(?!tb[acd]|n\.?a)(\S{1,4}|.*[ /?(].*)")
 _LETTER_RECORD = re.compile(r"([HDT])[,;|\t]")
 
 
@@ -52,8 +53,11 @@ def subheader_rows(rows: Sequence[Fields], nulls: Sequence[str]) -> int:
     numeric = [at for at, column in enumerate(columns) if column and all(looks_numeric(it or "") for it in column)]
     for count, row in enumerate(values[: _SUBHEADERS_AT_MOST + 1]):
         filled = [text for at in numeric if at < len(row) and (text := row[at])]
+        # A lone word, in a row that is otherwise like the rest, is more likely a value such as "pending".
+        is_lone_word = len(filled) == 1 and all(row) and not _UNIT_OR_QUESTION.fullmatch(filled[0])
         if (
             not filled
+            or is_lone_word
             or 2 * len(filled) < len(numeric)
             or any(re.fullmatch(r"[^A-Za-z]*\d[^A-Za-z]*", it) or looks_numeric(it) for it in filled)
         ):

@@ -67,6 +67,11 @@ def test_whatever_could_be_a_record_is_named_when_left_out():
     assert result.notes == [f"Left out the records at {path}; format.rows chooses." for path in "cb"]
 
 
+def test_lines_with_objects_or_empty_lists_in_them_are_no_envelopes():
+    assert read('{"id": 1}\n{"tags": []}\n').rows == [(1, None), (None, None)]
+    assert "None of the feed's columns" in read(f"{json.dumps({'before': ADA, 'after': BO})}\n" * 2).held
+
+
 def test_an_array_of_another_length_is_rejected():
     assert read('[["id", "name"], [1], [2, "Bo"]]').rejects == [(1, "it has 1 values, for 2 names", "[1]")]
 

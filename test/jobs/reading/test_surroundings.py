@@ -54,6 +54,8 @@ def test_endings_that_are_beyond_doubt(ending, note):
         ",A shop with a name of very many words,,",
         "TRL,Trilogy,3.00,2024-01-31",
         "Notes and Co,,,",
+        "The Lord of the Rings: The Return of the King,,,",
+        "Trailer,,7,",
         "Copyright Clearance,,7.00,",
         "Source: Code Ltd,,7.00,",
     ],

@@ -17,6 +17,8 @@ SAMPLE_BYTES = 4 * limits.MEGABYTE
 
 _SEPARATORS = ",;\t|"
 _ONE_COLUMN = "\x1f"
+# Enough to compare separators by, where the first line is plainly the header.
+_FEW_RECORDS = 20
 _MARKS = re.compile(r"[|~^¦§#@$*!:;,\t\x01-\x08\x1c-\x1e]+")
 _UNUSUAL_SEPARATOR = re.compile(r"[¦§\x01-\x08\x1c-\x1e]|(?![,;\t]+$).{2,5}")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t|]*(?:\r\n?|\n)', re.IGNORECASE)
@@ -49,16 +51,12 @@ def detect_dialect(sample: str, feed: Feed) -> Dialect | None:
     announced = _SEPARATOR_LINE.match(sample)
     start = announced.end() if announced else 0
     declared = (announced and announced[1]) or given.separator
-    separators = [declared] if declared else [_ONE_COLUMN, *_SEPARATORS, *_unusual_separators(sample)]
-    quote = '"' if given.quote is None else given.quote
-    syntaxes = (Syntax(separator, quote, given.escape == "backslash") for separator in separators)
-    heads = [_Head(syntax, sample, start, feed, matcher) for syntax in syntaxes]
-    fitting = (head for head in heads if head.records and (declared or head.is_plausible(sample)))
-    head = max(fitting, key=_Head.fit, default=None)
+    plain = Syntax(declared or _ONE_COLUMN, '"' if given.quote is None else given.quote, given.escape == "backslash")
+    head = _best_head(sample, start, plain, feed, matcher, is_declared=bool(declared))
     if head is None:
         # Every line is blank, or one that the feed leaves out.
         headers = matcher.declared_headers() or named([None])
-        return Dialect(heads[0].syntax, headers, 0, [], []) if sample.strip() and _has_patterns(given) else None
+        return Dialect(plain, headers, 0, [], []) if sample.strip() and _has_patterns(given) else None
     syntax = _refined(head, sample, feed)
     first, notes = head.first, []
     if given.header or len(matcher.found(first.fields or ())) == len(matcher.expected) > 1:
@@ -78,6 +76,19 @@ def detect_dialect(sample: str, feed: Feed) -> Dialect | None:
     return Dialect(syntax, headers, len(sample[:start].encode()), notes, numeric, given.short_rows == "pad")
 
 
+def _best_head(
+    sample: str, start: int, plain: Syntax, feed: Feed, matcher: Matcher, *, is_declared: bool
+) -> "_Head | None":
+    """`plain` has the declared separator, or else takes each line for one column."""
+    marks = [] if is_declared else [*_SEPARATORS, *_unusual_separators(sample)]
+    tried = (_Head(replace(plain, separator=mark), sample, start, feed, matcher) for mark in marks if mark in sample)
+    heads = [head for head in tried if head.records and head.is_plausible(sample)]
+    # One column cannot beat a header that names several.
+    if _ONE_COLUMN in sample or not any(head.fit()[0] > 1 for head in heads):
+        heads.insert(0, _Head(plain, sample, start, feed, matcher))
+    return max((head for head in heads if head.records), key=_Head.fit, default=None)
+
+
 def _has_patterns(given: Format) -> bool:
     return bool(given.ignore or given.trailer)
 
@@ -90,7 +101,7 @@ def _unusual_separators(sample: str) -> list[str]:
 
 def _table_records(records: Iterator[Record], given: Format) -> Iterator[Record]:
     filled = (record for record in records if not record.is_blank)
-    while some := list(islice(filled, limits.HEADER_ROWS)):
+    while some := list(islice(filled, _FEW_RECORDS)):
         dropped = not_data(given, [record.raw for record in some])
         yield from (record for at, record in enumerate(some) if at not in dropped)
 
@@ -101,7 +112,9 @@ class _Head:
     def __init__(self, syntax: Syntax, sample: str, start: int, feed: Feed, matcher: Matcher) -> None:
         self.syntax = syntax
         records = _table_records(syntax.records(sample, start=start), feed.format)
-        self.records = list(islice(records, limits.HEADER_ROWS))
+        self.records = list(islice(records, _FEW_RECORDS))
+        if not (feed.format.header and self.records and matcher.names_most(self.records[0].fields or ())):
+            self.records += islice(records, limits.HEADER_ROWS - _FEW_RECORDS)
         self._rows = [record.fields or [] for record in self.records]
         self._has_header = feed.format.header
         self._matcher = matcher
@@ -147,20 +160,20 @@ def _refined(head: _Head, sample: str, feed: Feed) -> Syntax:
     if feed.format.quote is None:
         if feed.format.header and all(re.fullmatch(r" ?'.*'", part) for part in parts):
             syntax = replace(syntax, quote="'")
-        elif _quotes_are_text(sample[head.first.end :], syntax.separator, head.width, feed.format):
+        elif _quotes_are_text(sample, head.first.end, syntax.separator, head.width, feed.format):
             return replace(syntax, quote="")
-    if feed.format.escape is None and syntax.quote and f"\\{syntax.quote}" in sample:
+    if feed.format.escape is None and syntax.quote and "\\" in sample and f"\\{syntax.quote}" in sample:
         escaping = replace(syntax, backslashes=True)
         syntax = escaping if 2 * _broken(escaping, sample) < _broken(syntax, sample) else syntax
     # A writer that quotes every field has no other way to write a null.
     return replace(syntax, keeps_empty=not all(part.lstrip(" ").startswith(syntax.quote) for part in parts))
 
 
-def _quotes_are_text(body: str, separator: str, width: int, given: Format) -> bool:
+def _quotes_are_text(sample: str, start: int, separator: str, width: int, given: Format) -> bool:
     """Whether every line is a whole row, and most quotes stand where no writer that quotes would leave them."""
-    if separator in (",", _ONE_COLUMN) or '"' not in body:
+    if separator in (",", _ONE_COLUMN) or sample.find('"', start) < 0:
         return False
-    lines = [line for line in re.split(r"[\r\n]+", body) if line.strip()]
+    lines = [line for line in re.split(r"[\r\n]+", sample[start:]) if line.strip()]
     dropped = not_data(given, lines)
     rows = [line.split(separator) for at, line in enumerate(lines) if at not in dropped]
     if any(len(row) != width for row in rows[:-1]):  # The sample may end within a line.

@@ -24,7 +24,7 @@ _RECORDS_SAMPLED = 20
 _LONE_DEPTH = 4
 _NOTES_AT_MOST = 20
 _FEATURE_NAMES = {"type", "id", "geometry", "properties", "bbox"}
-# An empty array with one of these names does not mean that there are no rows.
+_FOR_ROWS = re.compile(r"(?i)(^|\.)(data|rows|records|results|value)$")
 _NOT_FOR_ROWS = re.compile(r"(?i)(^|\.)_?(errors?|messages?|warnings?|links|included|notes)$")
 
 
@@ -46,12 +46,13 @@ class Envelopes:
         # Among several objects, one that fills a column is a row, whatever it has in it.
         if is_feature(document) or (not is_alone and any(map(self._uses, document))):
             return None
-        found = list(self._searched(branches(document)))
+        # Among several objects, {"before": {...}, "after": {...}} is one change, and not two rows by id.
+        found = [branch for branch in self._searched(branches(document)) if is_alone or not branch.is_by_id]
         tables = self._tables(found)
         outer = self._fit(document)
         chosen = self._best(tables, outer) if self._feed.columns else self._likeliest(tables, document)
         if not chosen:
-            is_empty = any(not branch.items and not _NOT_FOR_ROWS.search(branch.path) for branch in found)
+            is_empty = any(not it.items and self._is_for_rows(it.path, is_alone=is_alone) for it in found)
             if outer and (self._feed.columns or not is_empty or tables):
                 return None
             if not is_empty and tables and is_alone:
@@ -75,6 +76,12 @@ class Envelopes:
         for item in items:
             names = names or (named([None] * len(item)) if isinstance(item, list) else [])
             yield from map(self.flattened, named_items([item], names))
+
+    def _is_for_rows(self, path: str, *, is_alone: bool) -> bool:
+        """Whether an empty array here means no rows. Among several objects, it may be one row's empty list."""
+        if is_alone:
+            return not _NOT_FOR_ROWS.search(path)
+        return path in self._report.records_at or bool(_FOR_ROWS.search(path))
 
     def _uses(self, name: str) -> bool:
         """A feed without columns, as `init` has, uses every name."""

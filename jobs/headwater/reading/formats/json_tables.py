@@ -32,6 +32,7 @@ class Branch:
     names: list[str] | None = None
     """Where the items are arrays: the names that stand beside them in the document."""
     names_path: str | None = None
+    is_by_id: bool = False
 
     @property
     def count(self) -> int:
@@ -46,7 +47,7 @@ def branches(value: dict[str, Any], path: str = "", root: dict[str, Any] | None 
     """Every array, and every object of like objects, that can be reached through objects."""
     root = value if root is None else root
     if _is_keyed_table(value):
-        yield Branch(path or ".", [{"key": key} | item for key, item in value.items()])
+        yield Branch(path or ".", [{"key": key} | item for key, item in value.items()], is_by_id=True)
     for name, inner in value.items():
         inner_path = f"{path}.{name}" if path else name
         if isinstance(inner, list):

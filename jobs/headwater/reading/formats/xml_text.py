@@ -24,8 +24,9 @@ _NAMED_VALUES = ("field", "column", "col", "property", "attribute", "cell", "val
 
 
 def is_xml(head: bytes, feed: Feed) -> bool:
-    is_closed = b"</" in head or b"/>" in head
-    return bool(_PROLOG.match(head) or (feed.format.header and is_closed and _ROOT_TAG.match(head)))
+    if _PROLOG.match(head):
+        return True
+    return feed.format.header and bool(_ROOT_TAG.match(head)) and (b"</" in head or b"/>" in head)
 
 
 def declared_encoding(head: bytes) -> str | None:

@@ -173,7 +173,7 @@ class _Body:
     def _take_trailer_record(self, line: Line) -> None:
         """A last line such as TRL is a trailer if it is not shaped like a row, or if it answers a header record."""
         numbers = [int(digits) for digits in re.findall(r"(?<![\d.:/-])\d{1,18}(?![\d.:/-])", line.text)]
-        has_label_and_count = len(line.filled) <= 2 < len(line.fields) and len(numbers) == 1
+        has_label_and_count = len(line.filled) <= 2 < len(line.fields) and len(numbers) == 1 and line.text.isupper()
         if not (line.is_malformed or self._first or has_label_and_count or not self._table.has_start):
             return
         self._require_whole()

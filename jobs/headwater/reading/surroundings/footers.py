@@ -19,6 +19,7 @@ _REMARK = re.compile(
     )"""
 )
 _SENTENCE_WORDS = 6
+_LONGEST_NAME = 15
 TRAILER_RECORD = re.compile(r'"?(?:TRL|TRLR|TRAILER|EOF|FOOTER|FTR)(?![A-Z])', re.IGNORECASE)
 HEADER_RECORD = re.compile(r'"?(?:HDR|HEADER|BOF)(?![A-Z])', re.IGNORECASE)
 
@@ -97,7 +98,8 @@ def _is_remark(line: Line, rows: Sequence[Line], width: int) -> bool:
         return False
     # A sentence is a remark in a column of codes or numbers. In a column of prose, it is a value.
     longest = max(len(value.split()) for value in above)
-    if at == 0 and longest <= 3 and len(text.split()) >= max(_SENTENCE_WORDS, 3 * longest):
+    is_sentence = len(text.split()) >= (_SENTENCE_WORDS if text.endswith(".") or line.is_malformed else _LONGEST_NAME)
+    if at == 0 and is_sentence and longest <= 3 and len(text.split()) >= 3 * longest:
         return True
     return all(len(note.split()) > 2 and _holds_numbers(rows, column) for column, note in line.filled.items())
 

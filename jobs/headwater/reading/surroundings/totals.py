@@ -64,8 +64,8 @@ def add_up(total: Candidate, batches: Iterable[RawRows], rows: range) -> Sums:
         for at, mark in sums:
             if at < len(columns):
                 sums[at, mark] += pc.sum(_numbers(columns[at], mark)).as_py() or 0
-    # With one row above it, a row of equal figures is a total only if it says so.
-    can_tell = total.has_exact_label or len(rows) > 1
+    # Under so few rows, a figure may be their sum by chance.
+    can_tell = total.has_exact_label or len(rows) > 2
     agree = (_agrees(total.figures[at], mark, found, len(rows)) for (at, mark), found in sums.items())
     all_zero = not any(sums.values()) and not any(re.search("[1-9]", text) for text in total.figures.values())
     return Sums(can_tell and (any(agree) or (all_zero and total.has_exact_label)), has_subtotals)
