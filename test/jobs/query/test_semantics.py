@@ -1,4 +1,4 @@
-"""Expected values are Athena's, as its documentation and Trino's describe them."""
+"""The local engine on small inputs. Expected values follow the documentation; test_recorded.py has Trino's own."""
 
 import json
 
