@@ -16,12 +16,13 @@ from recorded_answers import SETS, outcome, read_cases, table_of
 
 pytestmark = pytest.mark.slow
 
-WHOLE_TABLE = "SELECT * FROM sales ORDER BY order_id"
+# Starts the recorded query of every row and column. It cuts hw_batch short, since that holds the time of the run.
+WHOLE_TABLE = "SELECT order_id, sold, sold_at, shop, "
 
 
 def write_sales(folder):
     """Writes the rows that Trino read to Parquet, so that these tests need no Spark. Returns their types."""
-    [case] = [case for case in read_cases("constructs") if case["sql"] == WHOLE_TABLE]
+    [case] = [case for case in read_cases("constructs") if case["sql"].startswith(WHOLE_TABLE)]
     types = {name: kind.replace("map(varchar, varchar)", "map<string,string>") for name, kind in case["columns"]}
     rows = ", ".join(
         f"({', '.join('NULL' if cell is None else literal(cell) for cell in row)})" for row in table_of(case).rows
