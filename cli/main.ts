@@ -12,6 +12,7 @@ import { readCommand } from "./commands/read";
 import { refreshCommand } from "./commands/refresh";
 import { replayCommand } from "./commands/replay";
 import { reportCommand } from "./commands/report";
+import { retractCommand } from "./commands/retract";
 import { runCommand } from "./commands/run";
 import { setupCommand } from "./commands/setup";
 import { startCommand } from "./commands/start";
@@ -31,6 +32,7 @@ const COMMANDS: (() => Command)[] = [
   startCommand,
   statusCommand,
   replayCommand,
+  retractCommand,
   refreshCommand,
   doctorCommand,
   setupCommand,

@@ -35,8 +35,9 @@ function day(text: string): string {
 }
 
 async function replay(feed: string, { lake, since, rebuild, ...options }: Options): Promise<void> {
-  if (lake) return (await import("../local/replay")).localReplay(feed, { lake, since, rebuild, json: options.json });
+  const request = { replay: { since, rebuild } };
+  if (lake) return (await import("../local/request")).runRequest(feed, request, { lake, json: options.json });
   const target = targetOf(feed, options);
   const { Workflow } = await import("../operate/workflow");
-  await new Workflow(target).start(options, replayProperties({ since, rebuild }));
+  await new Workflow(target).start(options, replayProperties(request.replay));
 }

@@ -15,7 +15,7 @@ export interface JobEvent {
 
 const COUNTS = [
   ...["files_landed", "files_waiting", "files_loaded", "files_held"],
-  ...["rows_read", "rows_loaded", "rows_superseded", "rows_rejected"],
+  ...["rows_read", "rows_loaded", "rows_superseded", "rows_rejected", "rows_unchanged", "rows_deleted"],
 ];
 
 /** How one feed's run went. */
@@ -52,7 +52,7 @@ export class Outcome {
     return [
       `${this.feed}: ${{ done: "done", held: "done, but a file was held", failed: "failed", usage: "failed" }[this.status]}`,
       `  files  ${list("files", ["landed", "loaded", "held", ...ifAny("files", ["waiting", "failed"])])}`,
-      `  rows   ${list("rows", ["read", "loaded", "superseded", "rejected"])}`,
+      `  rows   ${list("rows", ["read", "loaded", "superseded", "rejected", ...ifAny("rows", ["unchanged", "deleted"])])}`,
       ...(texts.length > 0 ? [`  texts  ${list("texts", texts)}`] : []),
       ...this.held.map(({ file }) => `  held   ${printable(file)}`),
       ...(this.counts.rows_rejected ? [`  The table ${this.feed}_rejects says why each row was rejected.`] : []),

@@ -14,6 +14,12 @@ import { localEngine } from "./engine";
 import { type Login, sourceAt } from "./origin";
 import { exitStatus, type JobEvent, Outcome, progressOf } from "./outcome";
 
+/** What an operator asks of curate. jobs/headwater/curate/request.py reads it. */
+export interface CurateRequest {
+  replay?: { since?: string; rebuild?: boolean };
+  retraction?: { path: string; batch?: string; undo?: boolean };
+}
+
 export interface RunOptions extends Login {
   lake: string;
   settle?: number;
@@ -21,8 +27,8 @@ export interface RunOptions extends Login {
   engine?: EngineName;
   maxDollars?: number;
   json?: boolean;
-  /** Loads landed files again, and fetches none. */
-  replay?: { since?: string; rebuild?: boolean };
+  /** With it, the run fetches no file. */
+  request?: CurateRequest;
 }
 
 export interface Run {
@@ -61,8 +67,8 @@ export async function runFeeds(runs: Run[], given: RunOptions): Promise<number> 
 }
 
 function stepOf(feed: Feed, from: string | undefined, options: RunOptions): Step {
-  const { lake, only, replay, settle = Math.min(feed.source.settleSeconds, LOCAL_SETTLE_SECONDS) } = options;
-  const stages = stagesOf(feed).filter((stage) => (only ? stage === only : !(replay && stage === "ingest")));
+  const { lake, only, request, settle = Math.min(feed.source.settleSeconds, LOCAL_SETTLE_SECONDS) } = options;
+  const stages = stagesOf(feed).filter((stage) => (only ? stage === only : !(request && stage === "ingest")));
   if (stages.length === 0) throw new UsageError(`${feed.name} has no text and no exports, and so no ${only} stage.`);
   if (stages.includes("ingest") && !from) throw new UsageError("Say where the files are, with --from.");
   const { origin, source } = from ? sourceAt(from, feed.source, options) : { origin: undefined, source: feed.source };
@@ -81,9 +87,9 @@ function sparkLogIn(lake: string): string {
 /** Without a log for Spark, this goes as far as it can without it. */
 async function perform(steps: Step[], outcomes: Outcome[], options: RunOptions, sparkLog = ""): Promise<JobEvent[]> {
   const python = sparkLog ? withSpark(localPython()) : localPython();
-  const request = { steps, replay: options.replay, sparkLog: sparkLog || undefined };
+  const job = { steps, request: options.request, sparkLog: sparkLog || undefined };
   const events: JobEvent[] = [];
-  for await (const lines of linesFrom("local.stages", request, python)) {
+  for await (const lines of linesFrom("local.stages", job, python)) {
     // The JVM shares this stream, and may put in a word of its own.
     for (const event of lines.filter((line) => line.startsWith('{"time"')).map((line): JobEvent => JSON.parse(line))) {
       events.push(event);

@@ -4,6 +4,9 @@ import type { Command } from "commander";
 export function withSource(command: Command): Command {
   return command
     .option("--from <source>", "a folder, a file, sftp://USER@HOST:PORT/PATH or s3://BUCKET/PREFIX")
-    .option("--identity <key>", "the private key (default: HEADWATER_SFTP_PASSWORD, or else your SSH agent and keys)")
+    .option(
+      "--identity <key>",
+      "the private key, with or without HEADWATER_SFTP_PASSWORD (default: your agent and keys)",
+    )
     .option("--known-hosts <file>", "the host keys to trust (default: ~/.ssh/known_hosts)");
 }

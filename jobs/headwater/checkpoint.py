@@ -2,7 +2,6 @@
 
 import hashlib
 import uuid
-from typing import Optional
 
 import msgspec
 
@@ -21,15 +20,23 @@ class Checkpoint:
     def is_reached(self) -> bool:
         return self._digest.encode() in (self._storage.read(self._key) or b"")
 
+    def was_interrupted(self) -> bool:
+        """Whether the stage's last run began and did not finish."""
+        return b'"inputs":null' in (self._storage.read(self._key) or b"")
+
     def clear(self) -> None:
         self._write(None)
 
-    def reach(self) -> None:
-        self._write(self._digest)
+    def reach(self, last_batch: str = "") -> None:
+        self._write(self._digest, last_batch)
 
-    def _write(self, digest: Optional[str]) -> None:
+    def last_batch(self) -> str:
+        """What `reach` was given."""
+        return str(msgspec.json.decode(self._storage.read(self._key) or b"{}").get("lastBatch", ""))
+
+    def _write(self, digest: str | None, last_batch: str = "") -> None:
         # The stamp tells later stages that this one has been at work, even on the same inputs.
-        document = {"version": 1, "inputs": digest, "stamp": uuid.uuid4().hex}
+        document = {"version": 1, "inputs": digest, "lastBatch": last_batch, "stamp": uuid.uuid4().hex}
         self._storage.write(self._key, msgspec.json.encode(document))
 
 

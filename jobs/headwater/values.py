@@ -35,10 +35,19 @@ T = TypeVar("T", bound=Value)
 
 def decode_stored(document: bytes, kind: type[T], where: str, newest: int = 1) -> T:
     """Reads a stored document, refusing one that a later release wrote or that is damaged."""
+    version_of(document, where, newest)
+    return _decode(document, kind, where)
+
+
+def version_of(document: bytes, where: str, newest: int) -> int:
+    version = _decode(document, _Versioned, where).version
+    if version > newest:
+        raise VisibleError(f"{where} has format version {version}, from a later Headwater. Upgrade to open it.")
+    return version
+
+
+def _decode(document: bytes, kind: type[T], where: str) -> T:
     try:
-        version = msgspec.json.decode(document, type=_Versioned).version
-        if version > newest:
-            raise VisibleError(f"{where} has format version {version}, from a later Headwater. Upgrade to open it.")
         return msgspec.json.decode(document, type=kind)
     except msgspec.DecodeError as error:
         raise VisibleError(f"{where} is damaged ({error}). Restore its previous version.") from error

@@ -8,6 +8,7 @@ import { textFaults } from "../text/checks";
 import { viewFaults } from "../views/checks";
 import { viewsOf } from "../views/resolve";
 import { columnFaults } from "./column-checks";
+import { loadFaults } from "./load-mode";
 import { type Feed, type FeedInput, feedSchema } from "./schema";
 
 /** A feed, and a way to point at any of its settings. */
@@ -94,7 +95,13 @@ function check(input: unknown, folder: string, describeAll: (faults: Fault[]) =>
   const missingFiles = stringsAt(input, "views.*.sql")
     .filter(({ value }) => isSqlFile(value) && !existsSync(resolve(folder, value)))
     .map((sql) => fault(sql, "There is no such file. Give its path from the feed file's folder."));
-  faults.push(...columnFaults(input), ...textFaults(input), ...viewFaults(input), ...missingFiles);
+  faults.push(
+    ...columnFaults(input),
+    ...loadFaults(input),
+    ...textFaults(input),
+    ...viewFaults(input),
+    ...missingFiles,
+  );
   if (!feed || faults.length > 0) throw new UsageError(describeAll(faults).join("\n"));
   const sqlOf = (sql: string): string => (isSqlFile(sql) ? readText(resolve(folder, sql)) : sql);
   return { ...feed, views: feed.views.map((view) => ({ ...view, sql: sqlOf(view.sql) })) };

@@ -5,6 +5,7 @@ import { view } from "../views/schema";
 import { column } from "./columns";
 import { fileExport } from "./exports";
 import { format } from "./format";
+import { load } from "./load-mode";
 import { partition } from "./partitions";
 import { source } from "./source";
 
@@ -25,6 +26,10 @@ export const feedSchema = z.strictObject({
     .describe("Each column's type, or its type and rules."),
   key: z.array(z.string()).default([]).describe("What identifies a row. Without it a row is its file and position."),
   latestBy: z.string().optional().describe("Among rows with one key, the greatest value of this column wins."),
+  load: load.optional().meta({
+    id: "LoadSettings",
+    description: "What a file does to the rows that are loaded already. By default it merges by key.",
+  }),
   partitionBy: z.array(partition).default([]).describe("How the table is laid out. Changing it rewrites the table."),
   maxRejectRate: z.number().min(0).max(1).default(0.1).describe("A file with a greater share of rejects is held."),
   text: text.optional().describe("Sentiment, key phrases, terms and labels for one column."),

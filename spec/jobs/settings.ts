@@ -4,7 +4,7 @@ import { z } from "zod";
 import { columnSettings } from "../feed/columns";
 import { fileExport } from "../feed/exports";
 import { type Feed, feedSchema } from "../feed/schema";
-import { tables, tablesOf } from "../lake/tables";
+import { deletesTableOf, tableSpec, tables, tablesOf } from "../lake/tables";
 import { DEFAULT_MAX_DOLLARS_PER_RUN, DEFAULT_REQUESTS_PER_SECOND, ENGINES } from "../text/schema";
 
 const secretRef = z
@@ -37,6 +37,7 @@ const decryption = z
     pgpPassphrase: secretRef.describe("Unlocks that key, or files that are encrypted with a passphrase alone."),
     pgpSigner: secretRef.describe("The partner's public key. With it, every file must be signed."),
     zipPassword: secretRef,
+    fingerprint: z.string().describe("Changes when a secret that the stack stores changes."),
   })
   .partial()
   .meta({ id: "Decryption" });
@@ -76,7 +77,7 @@ const feedForJobs = feedSchema.omit({ views: true }).extend({
 export const jobSettingsSchema = environment.extend({
   version: z.literal(1),
   feed: feedForJobs,
-  tables,
+  tables: tables.extend({ deletes: tableSpec }),
   feedDigest: z.string().describe("Changes when files would be read differently."),
 });
 
@@ -90,7 +91,8 @@ export type JobSettings = z.output<typeof jobSettingsSchema>;
 
 export function jobSettings(feed: Feed, environment: Environment): JobSettings {
   const { views: _, ...forJobs } = feed;
-  return { version: 1, feed: forJobs, tables: tablesOf(feed), feedDigest: digestOf(feed), ...environment };
+  const allTables = { ...tablesOf(feed), deletes: deletesTableOf(feed) };
+  return { version: 1, feed: forJobs, tables: allTables, feedDigest: digestOf(feed), ...environment };
 }
 
 /**
@@ -99,5 +101,6 @@ export function jobSettings(feed: Feed, environment: Environment): JobSettings {
  */
 function digestOf(feed: Feed): string {
   const reading = [feed.format, feed.columns, feed.key, feed.latestBy, feed.partitionBy, feed.maxRejectRate];
-  return createHash("sha256").update(JSON.stringify(reading)).digest("hex").slice(0, 16);
+  const settings = feed.load ? [...reading, feed.load] : reading;
+  return createHash("sha256").update(JSON.stringify(settings)).digest("hex").slice(0, 16);
 }

@@ -7,7 +7,7 @@ const tableColumn = z
   .object({ name: z.string(), type: z.string().describe("A Spark SQL type; `timestamp` has no zone.") })
   .meta({ id: "TableColumn" });
 
-const tableSpec = z
+export const tableSpec = z
   .object({ name: z.string(), columns: z.array(tableColumn), partitionBy: z.array(parsedPartition) })
   .meta({ id: "TableSpec" });
 
@@ -45,6 +45,12 @@ const DELIVERY = { hw_batch: "string", hw_delivery: "int" };
 const columnsOf = (types: Record<string, string>): TableColumn[] =>
   Object.entries(types).map(([name, type]) => ({ name, type }));
 
+/** The columns that identify a row of the main table. `row_key` in jobs/headwater/settings gives the same. */
+export function rowKeyOf({ key, load }: Feed): string[] {
+  if (key.length > 0) return key;
+  return load?.mode === "append" ? ["hw_file", "hw_row", "hw_batch", "hw_delivery"] : ["hw_file", "hw_row"];
+}
+
 /**
  * Curate's own record of deleted keys, which keeps an older row from reviving one. No feed's name can start with an
  * underscore, so this name is never taken.
@@ -61,11 +67,12 @@ export function tablesOf(feed: Feed): Tables {
     columns: columnsOf(types),
     partitionBy: [],
   });
-  const keyTypes = Object.fromEntries(feed.key.map((name) => [name, declared[name] as string]));
+  const types: Record<string, string> = { ...declared, ...FILE, ...ROW, ...DELIVERY };
+  const key = Object.fromEntries(rowKeyOf(feed).map((name) => [name, types[name] as string]));
   return {
     main: {
       name: feed.name,
-      columns: columnsOf({ ...declared, ...FILE, ...ROW, ...DELIVERY, hw_extra: "map<string,string>" }),
+      columns: columnsOf({ ...types, hw_extra: "map<string,string>" }),
       partitionBy: feed.partitionBy,
     },
     rejects: table("rejects", { ...FILE, ...ROW, reason: "string", raw: "string", rule: "string", ...DELIVERY }),
@@ -83,7 +90,10 @@ export function tablesOf(feed: Feed): Tables {
       is_latest: "boolean",
       moved_from: "string",
       feed_digest: "string",
+      rows_deleted: "bigint",
+      rows_unchanged: "bigint",
+      state: "string",
     }),
-    ...textTablesOf(feed, { declared, key: feed.key.length > 0 ? keyTypes : { ...FILE, ...ROW } }, table),
+    ...textTablesOf(feed, { declared, key }, table),
   };
 }

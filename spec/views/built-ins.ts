@@ -1,5 +1,6 @@
 import { type ColumnType, isTemporal } from "../feed/columns";
 import type { Feed } from "../feed/schema";
+import { rowKeyOf } from "../lake/tables";
 import type { Text } from "../text/schema";
 import { spaced } from "./charts";
 import type { DeclaredView, Ordering } from "./schema";
@@ -25,11 +26,9 @@ function typeOf(feed: Feed, name: string): ColumnType {
   return feed.columns.find((column) => column.name === name)?.type ?? "string";
 }
 
-const keyOf = (feed: Feed): string[] => (feed.key.length > 0 ? feed.key : ["hw_file", "hw_row"]);
-
 /** Joins the feed's rows, as `f`, to one of its text tables, as `t`. */
 function joined(feed: Feed, suffix: string): string {
-  const sameRow = keyOf(feed).map((name) => `t."${name}" = f."${name}"`);
+  const sameRow = rowKeyOf(feed).map((name) => `t."${name}" = f."${name}"`);
   return `"${feed.name}" f JOIN "${feed.name}_${suffix}" t ON ${sameRow.join(" AND ")}`;
 }
 
@@ -112,8 +111,11 @@ LIMIT 200`,
 
 function doubtedLabels(feed: Feed, text: Text, label: string): DeclaredView {
   const own = { label: "string", predicted: "string", confidence: "double", excerpt: "string" } as const;
-  const key = keyOf(feed).map((name) => ({ name, output: Object.hasOwn(own, name) ? `${name}_key` : name }));
-  const keyTypes = key.map(({ name, output }) => [output, name === "hw_row" ? "bigint" : typeOf(feed, name)]);
+  const key = rowKeyOf(feed).map((name) => ({ name, output: Object.hasOwn(own, name) ? `${name}_key` : name }));
+  const keyTypes = key.map(({ name, output }) => [
+    output,
+    ["hw_row", "hw_delivery"].includes(name) ? "bigint" : typeOf(feed, name),
+  ]);
   return {
     name: "doubted_labels",
     description: `Rows whose text suggests another ${spaced(label)}, the surest first`,

@@ -36,7 +36,7 @@ describe("a feed's life on a laptop", () => {
 
   test("status shows the last loads, held files and reject reasons", () => {
     const { stdout } = headwater("status", "notes", "--lake", "lake");
-    expect(stdout).toMatch(/good\.csv +loaded +3 +2 +0 +1\n/);
+    expect(stdout).toMatch(/good\.csv +loaded +3 +2 +0 +1 +0 +0 +loaded +\d{8}T\d{9}Z\n/);
     expect(stdout).toMatch(/Held files\nunclear\.csv: "01\/02\/2024" in day .* Set format\.dateOrder/);
     expect(stdout).toMatch(/id: type +1 +id: "x" is not a number/);
     expect(headwater("status", "note", "--lake", "lake")).toMatchObject({

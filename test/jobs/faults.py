@@ -3,6 +3,8 @@
 import shutil
 import threading
 from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
 from unittest.mock import patch
 
 from headwater.lake.table import Table
@@ -16,8 +18,8 @@ _WRITES = [
 
 
 def crashes_during(work, lake, also=()):
-    """Does the work undisturbed. Then yields once per write but the last, with the lake as that write left it."""
-    moments, lock = [_files_in(lake)], threading.Lock()
+    """Does the work undisturbed. Gives a crash for each write but the last. Iterating restores each in turn."""
+    moments, lock = [_files_in(lake)], threading.RLock()
 
     def copying(write):
         def wrapper(*args, **options):
@@ -36,15 +38,25 @@ def crashes_during(work, lake, also=()):
         for owner, name in [*_WRITES, *also]:
             patches.enter_context(patch.object(owner, name, copying(getattr(owner, name))))
         work()
-    return (_restore(lake, moment) for moment in moments[1:-1])
+    return _Crashes(_Crash(lake, moment) for moment in moments[1:-1])
+
+
+class _Crash(NamedTuple):
+    lake: Path
+    files: dict
+
+    def restore(self):
+        """Leaves the lake as it was after one write."""
+        shutil.rmtree(self.lake)
+        for path, content in self.files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+
+
+class _Crashes(list):
+    def __iter__(self):
+        return (crash.restore() for crash in super().__iter__())
 
 
 def _files_in(lake):
     return {path: path.read_bytes() for path in sorted(lake.rglob("*")) if path.suffix != ".part" and path.is_file()}
-
-
-def _restore(lake, files):
-    shutil.rmtree(lake)
-    for path, content in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)

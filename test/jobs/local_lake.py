@@ -4,6 +4,7 @@ import os
 from itertools import count
 
 from headwater.curate import job as curate
+from headwater.curate.request import Request, Retraction
 from headwater.ingest import job as ingest
 from headwater.lake.catalog import open_table
 from headwater.manifests import Manifests
@@ -31,6 +32,10 @@ class Lake:
         os.utime(path, (next(self._clock) if mtime is None else mtime,) * 2)
         return path
 
+    def move(self, old, new):
+        (self.drop / new).parent.mkdir(parents=True, exist_ok=True)
+        (self.drop / old).replace(self.drop / new)
+
     def ingest(self):
         ingest.run(self.settings)
         return self.landed()
@@ -44,9 +49,10 @@ class Lake:
         assert len({file.path for file in files}) == len(files)
         return {file.path: storage.read(file.key) for file in files}
 
-    def curate(self, *args, **options):
+    def curate(self, replay=None, retraction=None, **options):
         """Each file's status and its counts of rows loaded, superseded and rejected."""
-        loads = curate.run(self.spark, self.settings, *args, **options)
+        request = Request(replay, retraction) if replay or retraction else None
+        loads = curate.run(self.spark, self.settings, request, **options)
         assert all(it.rows_read == it.rows_loaded + it.rows_superseded + it.rows_rejected for it in loads)
         return [(it.hw_file, it.status, it.rows_loaded, it.rows_superseded, it.rows_rejected) for it in loads]
 
@@ -55,6 +61,9 @@ class Lake:
             self.put(name, content)
         self.ingest()
         return self.curate()
+
+    def retract(self, path, **options):
+        return self.curate(retraction=Retraction(path, **options))
 
     def table(self, role="main"):
         return open_table(self.spark, self.settings, getattr(self.settings.tables, role))

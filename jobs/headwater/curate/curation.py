@@ -1,112 +1,172 @@
-"""Decides what a run has to load, and whether that is safe."""
+"""One step of a run: takes in new facts, plans, checks the plan, and only then writes."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
+from contextlib import ExitStack
+from copy import deepcopy
 
+from msgspec.structs import replace
 from pyspark.sql import SparkSession
 
-from headwater.curate.deduplicate import has_orphans
-from headwater.curate.loading import Loading
-from headwater.curate.log import Delivery, Load, deliveries_in, to_retry
-from headwater.curate.replay import Replay, UnfinishedReplay, widest
-from headwater.curate.tables import CuratedTables, rows_from
-from headwater.curate.validate import Validation, validated
-from headwater.errors import UsageError
-from headwater.lake.maintenance import maintain
-from headwater.manifests import Manifests
+from headwater.curate import recovery
+from headwater.curate.delivery import Delivery
+from headwater.curate.evolution import Evolution, evolution, shape_of
+from headwater.curate.history import History
+from headwater.curate.log import Load, load_of
+from headwater.curate.migration import record_facts
+from headwater.curate.naming import settle_names
+from headwater.curate.owed import alerts_for, pay
+from headwater.curate.planning import Plan, Planner, WouldLoseData
+from headwater.curate.request import Replay, Request
+from headwater.curate.state import CurateState, Owed, Record
+from headwater.curate.tables import CuratedTables
+from headwater.curate.validate import Validation
+from headwater.curate.writing import Writer
+from headwater.manifests import Manifest
 from headwater.monitor import Monitor
-from headwater.reading.row_converter import RowConverter
-from headwater.reading.values.evidence import Conventions
-from headwater.settings import Settings
-
-_REASONS_SHOWN = 5
+from headwater.settings import Settings, mode_of
 
 
 class Curation:
-    def __init__(self, spark: SparkSession, settings: Settings, batches: list[str], monitor: Monitor) -> None:
-        RowConverter(settings.feed, Conventions(), {})  # Finds unusable rules here, and not in an executor.
+    def __init__(
+        self, spark: SparkSession, settings: Settings, state: CurateState, tables: CuratedTables, record: Record
+    ) -> None:
+        """`record` is where the last run ended, and goes with the state's history."""
         self._spark = spark
         self._settings = settings
-        self._batches = batches
-        self._monitor = monitor
-        self._unfinished = UnfinishedReplay(settings)
-        self._tables = CuratedTables(spark, settings)
-        self._log = self._tables.read_log()
+        self._state = state
+        self._tables = tables
+        self._record = record
+        self._monitor = Monitor(settings, "curate")
+        self._history: History = state.history
+        self._feeds = {**record.feeds, settings.feed_digest: settings.feed}
+        self._summary = deepcopy(record.summary)
+        self._planner = Planner(self._history, self._summary, self._feeds, settings.feed_digest)
+        self._shape = shape_of(settings.tables.main, settings.feed)
+        tables.deleting_runs = recovery.deleting_runs(record)
 
-    def run(self, asked: Replay | None, bookmarked: Collection[str]) -> list[Load]:
-        replay = widest(asked, self._unfinished.read())
-        replay = widest(replay, self._evolve(may_lose=bool(replay and replay.rebuild)))
-        loads = self._load(replay, bookmarked)
-        for table in (self._tables.main, self._tables.rejects, self._tables.loads):
-            maintain(table)
+    def run(
+        self, manifests: Sequence[Manifest], request: Request, secrets: str, *, retries: bool, rebuilds: bool
+    ) -> list[Load]:
+        """Gives the log's rows for the files that were read under today's feed. Raises WouldLoseData."""
+        changes = self._evolution(request)
+        self._ask(manifests, request, retries=retries, has_new_secrets=secrets != self._record.secrets)
+        if rebuilds:
+            self._planner.rebuild()
+        last_batch = manifests[-1].batch if manifests else self._record.last_batch
+        with ExitStack() as stack:
+            is_only_file = not self._record.last_batch and sum(len(it.files) for it in manifests) == 1
+            validation = Validation(self._spark, self._settings, self._feeds, stack, digests=not is_only_file)
+            writer = Writer(self._settings, self._tables, validation, stack)
+            plan = self._planner.decide(writer)
+            self._check_assumed_feeds(plan, writer)
+            loads = [load_of(self._history, self._history[id]) for id in sorted(self._planner.reported)]
+            owed = Owed(alerts=alerts_for(loads, validation.partial_snapshots))
+            self._commit(
+                plan, changes, writer, replace(self._record, last_batch=last_batch, secrets=secrets, owed=owed)
+            )
+            pay(self._spark, self._settings, self._state, self._tables, validation, self._record.last_batch)
         return loads
 
-    def _evolve(self, *, may_lose: bool) -> Replay | None:
-        """Alters the table where that will do, and otherwise asks for it to be made anew."""
-        plan = self._tables.evolution(self._log)
-        if plan.losses and not may_lose:
-            raise self._refusal(plan.losses)
-        if reasons := plan.losses + plan.reloads:
-            self._monitor.log("rebuilding", f"loading every landed file again, since {'; '.join(reasons)}")
-            return Replay()
-        if plan.additions or plan.widenings:
-            self._tables.main.alter(plan.additions, plan.widenings)
-        if plan.additions and self._log:
-            added = ", ".join(plan.additions)
-            self._monitor.log("evolved", f"added {added}; headwater replay fills in the rows that are already loaded")
-        return None
+    def _evolution(self, request: Request) -> Evolution:
+        """Refuses a change that loses data, and gives what can be changed in place."""
+        actual, accepted = self._tables.shape(), self._record.shape
+        # A crashed run may have altered the table. What it added was never filled, so dropping that loses nothing.
+        meant = evolution(accepted, self._shape) if accepted else Evolution()
+        needed = evolution(actual, self._shape) if actual else Evolution()
+        reasons = [*meant.losses, *meant.reloads] or [*needed.losses, *needed.reloads]
+        if meant.losses and not (request.replay and request.replay.rebuild):
+            if self._summary.has_deletions or (self._summary.last_applied and not self._is_empty()):
+                raise WouldLoseData(meant.losses)
+            self._planner.replay(Replay())
+        if actual is None and self._summary.last_applied:
+            reasons = ["the table is gone"]
+        if reasons:
+            self._monitor.log("rebuilding", f"making the table anew from the landed files, since {'; '.join(reasons)}")
+            self._planner.rebuild()
+        return needed
 
-    def _load(self, replay: Replay | None, bookmarked: Collection[str]) -> list[Load]:
-        anew = bool(replay and replay.since is None)
-        due = self._due(replay, bookmarked)
-        if not due and not anew:
-            return []
-        self._monitor.log("reading", f"files to read: {len(due):,}")
-        with validated(self._spark, self._settings, due) as validation:
-            if not (replay and replay.rebuild):
-                self._keep_loaded_files(validation)
-            if anew or not self._unseats_rows(validation):
-                return self._write(validation, replay, anew=anew)
-        self._monitor.log("rebuilding", "loading every landed file again, since the feed now refuses stored rows")
-        return self._load(Replay(), ())
+    def _is_empty(self) -> bool:
+        return self._tables.main.exists() and self._tables.main.is_empty()
 
-    def _write(self, validation: Validation, replay: Replay | None, *, anew: bool) -> list[Load]:
-        self._monitor.log("writing", f"rows to merge: {sum(verdict.report.rows for verdict in validation.loadable):,}")
-        if replay:
-            self._unfinished.begin(replay)
-        loads = Loading(validation, self._tables, self._log, anew=anew).write()
-        if replay:
-            self._unfinished.end()
-        return loads
+    def _ask(self, manifests: Sequence[Manifest], request: Request, *, retries: bool, has_new_secrets: bool) -> None:
+        planner, retraction = self._planner, request.retraction
+        # An operator means the delivery that they have seen, and not one of the same name that has only just landed.
+        is_known = retraction is not None and planner.find(retraction) is not None
+        if retraction and is_known:
+            self._retract(request)
+        for manifest in manifests:
+            record_facts(self._history, manifest)
+        if not is_known:
+            self._retract(request)
+        if request.replay:
+            planner.replay(request.replay)
+        planner.load_pending()
+        if retries:
+            planner.retry_held(even_if_tried=has_new_secrets)
 
-    def _due(self, replay: Replay | None, bookmarked: Collection[str]) -> list[Delivery]:
-        logged = {id.batch for id in self._log}
-        whole = {b for b in self._batches if b not in logged or b in bookmarked or (replay and replay.covers(b))}
-        retries = to_retry(self._log, self._settings.feed_digest)
-        manifests = map(Manifests(self._settings).read, sorted(whole | {id.batch for id in retries}))
-        deliveries = (delivery for manifest in manifests for delivery in deliveries_in(manifest))
-        due = [delivery for delivery in deliveries if delivery.id.batch in whole or delivery.id in retries]
-        if replay and not replay.rebuild and (lost := sorted(filter(replay.covers, logged - set(self._batches)))):
-            raise self._refusal([f"the manifest of batch {batch} is gone" for batch in lost])
-        return due
+    def _retract(self, request: Request) -> None:
+        if request.retraction:
+            target = self._planner.retract(request.retraction)
+            action = "loading again" if request.retraction.undo else "taking back"
+            self._monitor.log("retracting", f"{action} {target.file.path} of batch {target.id.batch}")
 
-    def _keep_loaded_files(self, validation: Validation) -> None:
-        held = [verdict for verdict in validation.verdicts if verdict.report.held]
-        lost = [verdict for verdict in held if (load := self._log.get(verdict.delivery.id)) and load.rows_loaded]
-        if lost:
-            raise self._refusal([f"{it.delivery.file.path} would now be held ({it.report.held})" for it in lost])
+    def _check_assumed_feeds(self, plan: Plan, writer: Writer) -> None:
+        """A file that was loaded under a feed which is no longer known may be read again only if nothing changes."""
+        assumed = set(self._record.assumed_feeds) - {self._settings.feed_digest}
+        unsure = [it for it in plan.add if it.is_applied and it.reading and it.reading.feed in assumed]
+        actual = self._tables.shape() if unsure else None
+        if actual is None:
+            return
+        columns = [it.name for it in self._settings.feed.columns if actual.types.get(it.name) == it.type]
+        if misread := writer.misread(unsure, columns):
+            raise WouldLoseData(
+                [
+                    f"{name} was loaded before the upgrade, under other settings, and would now give other values "
+                    "(headwater replay accepts those)"
+                    for name in misread
+                ]
+            )
 
-    def _unseats_rows(self, validation: Validation) -> bool:
-        digest = self._settings.feed_digest
-        logged = filter(None, (self._log.get(verdict.delivery.id) for verdict in validation.verdicts))
-        reread = [load.id for load in logged if load.rows_loaded and load.feed_digest != digest]
-        if not reread or not self._settings.feed.key:
-            return False
-        return has_orphans(validation.candidates(), rows_from(self._tables.main, reread), self._settings.feed)
-
-    def _refusal(self, losses: list[str]) -> UsageError:
-        name = self._settings.feed.name
-        lines = "".join(f"\n  {loss}" for loss in losses[:_REASONS_SHOWN])
-        return UsageError(
-            f"The table {name} would lose data, so it is left as it is:{lines}\nUndo the change, or run headwater "
-            f"replay {name} --rebuild, which makes the table anew from the landed files with the feed as it is now."
+    def _commit(self, plan: Plan, changes: Evolution, writer: Writer, record: Record) -> None:
+        history, feed, run = self._history, self._settings.feed, record.run + 1
+        renamed = self._rename(plan)
+        plan = Plan(plan.rebuilds, [history[delivery.id] for delivery in plan.add], plan.remove)
+        deleting_since = None if plan.rebuilds else record.deleting_since
+        tag = self._state.propose(
+            replace(
+                record,
+                run=run,
+                shape=self._shape,
+                feed=self._settings.feed_digest,
+                feeds=self._feeds,
+                assumed_feeds=[it for it in record.assumed_feeds if it != self._settings.feed_digest],
+                summary=self._summary,
+                deleting_since=deleting_since or (None if writer.deletions() is None else run),
+                owed=replace(record.owed, rejects=self._planner.with_new_rejects(), log=sorted(history.changed)),
+            )
         )
+        if not plan.rebuilds:
+            writer.evolve(changes, plan)
+            if changes.additions and record.summary.last_applied:
+                added = ", ".join(changes.additions)
+                self._monitor.log(
+                    "evolved", f"added {added}; headwater replay fills in the rows that are already loaded"
+                )
+        if (deletions := writer.deletions()) is not None:
+            self._tables.add_deletions(deletions, feed, run)
+        if writer.changes_rows(plan, renamed):
+            self._monitor.log("writing", f"files to write rows from: {len(plan.add):,}")
+            with self._tables.main.tagging(tag):
+                writer.write(plan, renamed)
+        self._state.accept()
+        if plan.rebuilds and record.deleting_since:
+            assert self._state.accepted
+            self._tables.deleting_runs = recovery.deleting_runs(self._state.accepted)
+            self._tables.drop_stale_deletions()
+
+    def _rename(self, plan: Plan) -> list[Delivery]:
+        """Gives the deliveries that stay in the table under another name."""
+        if mode_of(self._settings.feed) != "replace":
+            return []
+        renamed = settle_names(self._history, plan.add) - {delivery.id for delivery in plan.add}
+        return [self._history[id] for id in sorted(renamed)]

@@ -20,30 +20,30 @@ _OPENING_BYTES = MEGABYTE // 2
 
 
 def distribute(
-    spark: SparkSession, settings: Settings, splits: Mapping[int, Split], work: Work, columns: str
+    spark: SparkSession, settings: Settings, splits: Mapping[int, tuple[Split, Feed]], work: Work, columns: str
 ) -> DataFrame:
-    """The rows that `work` gives for each numbered split, with nulls in the columns that it leaves out."""
-    storage, feed, schema = storage_at(settings.lake), settings.feed, arrow_schema(columns)
-    shares = _shares(splits, spark.sparkContext.defaultParallelism)
+    """The rows that `work` gives for each numbered split, cast to these columns, and null in those that it lacks."""
+    storage, schema = storage_at(settings.lake), arrow_schema(columns)
+    tasks = _tasks({number: split.size for number, (split, _) in splits.items()}, spark.sparkContext.defaultParallelism)
 
     def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        for share in (shares[task] for batch in batches for task in batch["id"].to_pylist()):
-            for number, split in share:
-                for given in work(storage, feed, number, split):
-                    count = len(given["hw_split"])
-                    arrays = [given[f.name] if f.name in given else pa.nulls(count, f.type) for f in schema]
-                    yield pa.record_batch(arrays, schema=schema)
+        for number in (number for batch in batches for task in batch["id"].to_pylist() for number in tasks[task]):
+            split, feed = splits[number]
+            for given in work(storage, feed, number, split):
+                count = len(given["hw_split"])
+                arrays = [given[f.name].cast(f.type) if f.name in given else pa.nulls(count, f.type) for f in schema]
+                yield pa.record_batch(arrays, schema=schema)
 
-    return spark.range(len(shares), numPartitions=max(1, len(shares))).mapInArrow(run, columns)
+    return spark.range(len(tasks), numPartitions=max(1, len(tasks))).mapInArrow(run, columns)
 
 
-def _shares(splits: Mapping[int, Split], cores: int) -> list[list[tuple[int, Split]]]:
-    """Shares of about equal size, as many as make full rounds of the cores."""
-    rounds = 1 + sum(split.size for split in splits.values()) // (cores * _TASK_BYTES)
-    shares: list[list[tuple[int, Split]]] = [[] for _ in range(min(len(splits), cores * rounds))]
-    sizes = [(0, at) for at in range(len(shares))]
-    for number, split in sorted(splits.items(), key=lambda item: -item[1].size):
-        size, at = sizes[0]
-        shares[at].append((number, split))
-        heapq.heapreplace(sizes, (size + split.size + _OPENING_BYTES, at))
-    return [sorted(share) for share in shares]
+def _tasks(sizes: Mapping[int, int], cores: int) -> list[list[int]]:
+    """Groups the splits into tasks of about equal size, as many as make full rounds of the cores."""
+    rounds = 1 + sum(sizes.values()) // (cores * _TASK_BYTES)
+    tasks: list[list[int]] = [[] for _ in range(min(len(sizes), cores * rounds))]
+    totals = [(0, at) for at in range(len(tasks))]
+    for number in sorted(sizes, key=lambda number: -sizes[number]):
+        total, at = totals[0]
+        tasks[at].append(number)
+        heapq.heapreplace(totals, (total + sizes[number] + _OPENING_BYTES, at))
+    return [sorted(task) for task in tasks]

@@ -1,14 +1,18 @@
 """What a change to the feed means for a table that already has rows."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from headwater.settings import Feed, TableSpec
+from msgspec.structs import replace
+
+from headwater.lake.partitions import stand_in_names
+from headwater.settings import Column, Feed, TableSpec, mode_of
+from headwater.values import Value
 
 _KEY = "headwater.key"
 _ORDER = "headwater.latest-by"
 _PARTITIONS = "headwater.partition-by"
+_APPENDS = "headwater.appends"
 _WHOLE_DIGITS = {"int": 10, "bigint": 19}
 _DOUBLE_DIGITS = 15
 
@@ -20,18 +24,37 @@ class Evolution:
     """Columns that Iceberg can widen in place."""
     reloads: list[str] = field(default_factory=list)
     """Changes that lose nothing, but need every file read again."""
+    repartitions: bool = False
+    """Whether the rows have to be laid out anew, which needs only the table."""
     losses: list[str] = field(default_factory=list)
 
 
-def properties_of(feed: Feed) -> dict[str, str]:
-    """What a table records of the feed that made it."""
-    partitions = ",".join(f"{partition.transform}({partition.column})" for partition in feed.partition_by)
-    return {_KEY: ",".join(feed.key), _ORDER: feed.latest_by or "", _PARTITIONS: partitions}
+class Shape(Value):
+    """What a table is like, apart from its rows."""
+
+    types: dict[str, str]
+    properties: dict[str, str]
+
+    @property
+    def has_key(self) -> bool:
+        return bool(self.properties.get(_KEY))
+
+    @property
+    def is_from_version_1(self) -> bool:
+        return _APPENDS not in self.properties
 
 
-def evolution(stored: Mapping[str, str], properties: Mapping[str, str], spec: TableSpec, feed: Feed) -> Evolution:
-    """`stored` gives the type of each column that the table has."""
-    plan, wanted = Evolution(), {column.name: column.type for column in spec.columns}
+def shape_of(spec: TableSpec, feed: Feed) -> Shape:
+    """The shape that the feed asks for. The table records the properties."""
+    stand_ins = stand_in_names(spec)
+    partitions = ",".join(f"{it.transform}({stand_ins.get(it.column, it.column)})" for it in feed.partition_by)
+    properties = {_KEY: ",".join(feed.key), _ORDER: feed.latest_by or "", _PARTITIONS: partitions}
+    properties[_APPENDS] = "true" if mode_of(feed) == "append" else "false"
+    return Shape({column.name: column.type for column in spec.columns}, properties)
+
+
+def evolution(before: Shape, after: Shape) -> Evolution:
+    plan, stored, wanted = Evolution(), before.types, after.types
     plan.losses += [f"the column {name} would be dropped" for name in stored if name not in wanted]
     for name, new in wanted.items():
         old = stored.get(name)
@@ -41,15 +64,35 @@ def evolution(stored: Mapping[str, str], properties: Mapping[str, str], spec: Ta
             plan.widenings.append(name)
         elif old != new:
             (plan.reloads if _holds_all(old, new) else plan.losses).append(f"{name} changes from {old} to {new}")
-    now = properties_of(feed)
+    properties, now = before.properties, after.properties
     changed = {name for name, value in now.items() if properties.get(name, value) != value}
     if _KEY in changed and set(properties[_KEY].split(",")) != set(now[_KEY].split(",")):
         plan.losses.append(f"the key changes from [{properties[_KEY]}] to [{now[_KEY]}]")
     if _ORDER in changed:
         plan.reloads.append("latestBy changes")
-    if _PARTITIONS in changed:
-        plan.reloads.append("partitionBy changes")
+    if _APPENDS in changed and now[_APPENDS] == "false":
+        plan.losses.append("load.mode is no longer append, so files would replace those of the same name")
+    plan.repartitions = _PARTITIONS in changed
     return plan
+
+
+def fitted(own: Feed, today: Feed) -> Feed:
+    """An earlier version of the feed, made to fill today's table. It keeps its own way of reading each value.
+
+    A retyped column is the exception: its text is read as today's type, so that 007 is not turned into "7".
+    """
+    columns = {column.name: column for column in today.columns}
+
+    def fitted_column(old: Column) -> Column:
+        new = columns[old.name]
+        if old.type == new.type or _is_promotion(old.type, new.type):
+            return old
+        if new.type == "string":  # Rules for numbers and dates say nothing about a text.
+            return replace(old, type=new.type, format=None, min=None, max=None, one_of=None)
+        return replace(old, type=new.type)
+
+    kept = [fitted_column(column) for column in own.columns if column.name in columns]
+    return replace(own, columns=kept, latest_by=today.latest_by)
 
 
 def _is_promotion(old: str, new: str) -> bool:

@@ -1,45 +1,73 @@
-"""The curate stage. Spark is imported only where there is work, so that asking `is_current` is quick."""
+"""The curate stage. Ingest asks `is_current` too, so this module runs on Python 3.9 and imports Spark only to work."""
 
-from collections.abc import Collection
-from typing import TYPE_CHECKING, Optional
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import msgspec
 
 from headwater.checkpoint import Checkpoint
+from headwater.curate.request import Request
 from headwater.manifests import Manifests
 from headwater.monitor import Monitor
-from headwater.settings import Settings
+from headwater.secrets import reveal
+from headwater.settings import SecretRef, Settings
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
 
     from headwater.curate.log import Load
-    from headwater.curate.replay import Replay
+
+_HASH_ROUNDS = 200_000
 
 
 def is_current(settings: Settings) -> bool:
     """Whether a run would find nothing to do."""
-    return _checkpoint(settings, Manifests(settings).batches()).is_reached()
+    checkpoint = _checkpoint(settings)
+    return checkpoint.is_reached() and not Manifests(settings).batches(after=checkpoint.last_batch())
 
 
 def run(
-    spark: "SparkSession", settings: Settings, replay: Optional["Replay"] = None, bookmarked: Collection[str] = ()
+    spark: "SparkSession", settings: Settings, request: Request | None = None, bookmarked: Sequence[str] = ()
 ) -> list["Load"]:
-    """Loads the batches that the load log lacks or that Glue's bookmark reports, and retries held files."""
-    from headwater.curate.curation import Curation
+    """Loads what is new, and does what the request asks. Gives the log's rows for the files that it judged."""
+    from headwater.curate.steps import Steps
 
-    monitor, batches = Monitor(settings, "curate"), Manifests(settings).batches()
-    checkpoint = _checkpoint(settings, batches)
-    loads = []
-    if replay or bookmarked or not checkpoint.is_reached():
-        checkpoint.clear()
-        loads = Curation(spark, settings, batches, monitor).run(replay, set(bookmarked))
-        checkpoint.reach()
+    monitor, checkpoint = Monitor(settings, "curate"), _checkpoint(settings)
+    if not request and not bookmarked and is_current(settings):
+        _report([], monitor)
+        return []
+    # The bookmark moves only when the job succeeds, so after a failure it reports loaded batches without a reset.
+    bookmarked = () if checkpoint.was_interrupted() else bookmarked
+    checkpoint.clear()
+    steps = Steps(spark, settings, _secrets_fingerprint(settings))
+    loads = steps.run(request or Request(), bookmarked)
     _report(loads, monitor)
+    steps.maintain_tables()
+    checkpoint.reach(steps.last_batch)
     return loads
 
 
-def _checkpoint(settings: Settings, batches: list[str]) -> Checkpoint:
+def _checkpoint(settings: Settings) -> Checkpoint:
     tables = settings.tables
-    return Checkpoint(settings, "curate", [batches, settings.feed_digest, tables.main, tables.rejects, tables.loads])
+    inputs = [settings.feed_digest, tables.main, tables.rejects, tables.loads, _secrets_fingerprint(settings)]
+    return Checkpoint(settings, "curate", inputs)
+
+
+def _secrets_fingerprint(settings: Settings) -> str:
+    """Changes with the keys that open files. On a stack the references say so, and no secret is fetched."""
+    if settings.decryption is None:
+        return ""
+    references = [it for it in msgspec.structs.astuple(settings.decryption) if isinstance(it, SecretRef)]
+    secrets = [] if settings.aws else [_readable(reference) for reference in references]
+    material = msgspec.json.encode([settings.decryption, secrets])
+    return hashlib.pbkdf2_hmac("sha256", material, settings.lake.encode(), _HASH_ROUNDS)[:8].hex()
+
+
+def _readable(secret: SecretRef) -> bytes:
+    """A key's file may be binary."""
+    return Path(secret.name).read_bytes() if secret.store == "file" else reveal(secret).encode()
 
 
 def _report(loads: list["Load"], monitor: Monitor) -> None:
@@ -47,13 +75,6 @@ def _report(loads: list["Load"], monitor: Monitor) -> None:
     for load in loads:
         if load.message:
             monitor.log(load.status, f"{load.hw_file}: {load.message}", file=load.hw_file)
-    monitor.totals(
-        files_loaded=len(loads) - len(held),
-        files_held=len(held),
-        rows_read=sum(load.rows_read for load in loads),
-        rows_loaded=sum(load.rows_loaded for load in loads),
-        rows_superseded=sum(load.rows_superseded for load in loads),
-        rows_rejected=sum(load.rows_rejected for load in loads),
-    )
-    if held:
-        monitor.alert("a file was held", "\n".join(f"{load.hw_file} was held. {load.message}" for load in held))
+    counts = ("rows_read", "rows_loaded", "rows_superseded", "rows_rejected", "rows_unchanged", "rows_deleted")
+    rows = {name: sum(getattr(load, name) for load in loads) for name in counts}
+    monitor.totals(files_loaded=len(loads) - len(held), files_held=len(held), **rows)

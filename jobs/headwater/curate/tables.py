@@ -1,71 +1,106 @@
-"""The three tables that curate writes."""
+"""The tables that curate writes."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import msgspec
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from headwater.curate.evolution import Evolution, evolution, properties_of
-from headwater.curate.log import DeliveryId, Load, Log
+from headwater.curate.delivery import DeliveryId
+from headwater.curate.evolution import Shape
+from headwater.curate.log import Load
 from headwater.lake.catalog import open_table
 from headwater.lake.frames import frame_of
 from headwater.lake.table import Table
-from headwater.settings import Settings
+from headwater.settings import Feed, Settings
 
-_PLACE = ["hw_batch", "hw_delivery"]
+POSITION = ["hw_batch", "hw_delivery"]
 
 
 class CuratedTables:
     def __init__(self, spark: SparkSession, settings: Settings) -> None:
-        self._feed = settings.feed
         self.main = open_table(spark, settings, settings.tables.main)
-        self.rejects = open_table(spark, settings, settings.tables.rejects).ensure()
-        self.loads = open_table(spark, settings, settings.tables.loads).ensure()
+        self.rejects = open_table(spark, settings, settings.tables.rejects)
+        self.loads = open_table(spark, settings, settings.tables.loads)
+        self.deletes = open_table(spark, settings, settings.tables.deletes)
+        self.deleting_runs = range(0)
+        """The runs whose rows in `deletes` count: those since the last rebuild, up to the last that was committed."""
+        self._spark = spark
 
-    def evolution(self, log: Log) -> Evolution:
-        """How the feed differs from the main table, which is created where it is absent."""
+    def shape(self) -> Shape | None:
+        """The main table as it is."""
         if not self.main.exists():
-            if any(load.rows_loaded for load in log.values()):
-                return Evolution(reloads=["the table is gone"])
-            self.main.ensure(properties_of(self._feed))
-            return Evolution()
-        plan = evolution(self.main.stored_types(), self.main.properties(), self.main.spec, self._feed)
-        return Evolution(reloads=plan.losses) if plan.losses and self.main.is_empty() else plan
+            return None
+        self.main.finish_recreating()
+        return Shape(self.main.stored_types(), self.main.properties())
 
-    def read_log(self) -> Log:
-        rows = [] if self.loads.is_empty() else self.loads.read().toArrow().to_pylist()
-        return {load.id: load for load in (Load(**row) for row in rows)}
+    def positions(self, ids: Collection[DeliveryId]) -> DataFrame:
+        rows = [dict(zip(POSITION, id, strict=True)) for id in ids]
+        return frame_of(self._spark, rows, "hw_batch string, hw_delivery int")
 
-    def write_log(self, old: Log, new: Log) -> None:
-        changed = [load for id, load in new.items() if old.get(id) != load]
-        rows = self.loads.frame(list(map(msgspec.structs.asdict, changed)))
-        if any(load.id in old for load in changed):
-            self.loads.upsert(rows, _PLACE)
-        elif changed:
+    def rows_from(self, table: Table, ids: Collection[DeliveryId]) -> DataFrame:
+        """The rows that came from these deliveries."""
+        rows = table.read().alias("stored").where(in_batches(ids))
+        return rows.join(F.broadcast(self.positions(ids)), POSITION, "left_semi")
+
+    # The log and the rejects
+
+    def read_log(self) -> dict[DeliveryId, Load]:
+        rows = self.loads.read().toArrow().to_pylist() if self.loads.exists() else []
+        loads = (Load(**row | {it: row.get(it) or 0 for it in ("rows_deleted", "rows_unchanged")}) for row in rows)
+        return {DeliveryId(load.hw_batch, load.hw_delivery): load for load in loads}
+
+    def write_log(self, loads: Sequence[Load], *, are_new: bool) -> None:
+        stored = self.loads.ensure().stored_types()
+        self.loads.alter([column.name for column in self.loads.spec.columns if column.name not in stored], [])
+        if not loads:
+            return
+        rows = self.loads.frame(list(map(msgspec.structs.asdict, loads)))
+        if are_new:
             self.loads.append(rows)
+        else:
+            self.loads.upsert(rows, POSITION, [in_batches([DeliveryId(it.hw_batch, it.hw_delivery) for it in loads])])
+
+    def replace_rejects(self, ids: Collection[DeliveryId], rows: DataFrame | None) -> None:
+        """Removes the rejects of these deliveries, and adds the rows."""
+        old = self.rows_from(self.rejects, ids) if ids and not self.rejects.is_empty() else None
+        if old is not None and not old.isEmpty():
+            keys = old.select(*POSITION, "hw_row")
+            self.rejects.append_and_delete(self.rejects.frame() if rows is None else rows, keys, [in_batches(ids)])
+        elif rows is not None:
+            self.rejects.append(rows)
+
+    # Deleted keys
+
+    def earlier_deletions(self, delivered: DataFrame, feed: Feed) -> DataFrame | None:
+        """Those of the delivered keys that earlier runs deleted, with latestBy as it was then."""
+        if not self.deleting_runs or not feed.latest_by:
+            return None
+        is_valid = F.col("run").between(self.deleting_runs[0], self.deleting_runs[-1])
+        deleted = (
+            self.deletes.read()
+            .where(is_valid)
+            .select(F.col("row_key").alias("hw_key"), F.col("latest").alias("hw_text"))
+        )
+        rows = delivered.withColumn("hw_key", _key_text(feed)).join(deleted, "hw_key", "inner")
+        return rows.withColumn(feed.latest_by, F.col("hw_text").cast(delivered.schema[feed.latest_by].dataType))
+
+    def add_deletions(self, deletions: DataFrame, feed: Feed, run: int) -> None:
+        """Keys and values are kept as text, so that the table outlasts a change of their types."""
+        columns = (_key_text(feed).alias("row_key"), F.col("hw_latest").alias("latest"), F.lit(run).alias("run"))
+        self.deletes.ensure().append(deletions.select(*columns))
+
+    def drop_stale_deletions(self) -> None:
+        """Removes what a crashed run added, and what a rebuild has worked out anew."""
+        if self.deletes.exists():
+            runs = self.deleting_runs
+            self._spark.sql(f"DELETE FROM {self.deletes.name} WHERE run < {runs.start} OR run >= {runs.stop}")
 
 
-def rows_from(table: Table, ids: Collection[DeliveryId]) -> DataFrame:
-    """The rows that came from these deliveries."""
-    return _in_batches(table, ids).join(F.broadcast(_frame(table, ids)), _PLACE, "left_semi")
+def in_batches(ids: Collection[DeliveryId]) -> str:
+    """A condition on `stored` that lets Iceberg skip the files of earlier and later batches."""
+    return f"stored.hw_batch BETWEEN '{min(ids).batch}' AND '{max(ids).batch}'"
 
 
-def count_rows_from(table: Table, ids: Collection[DeliveryId]) -> dict[DeliveryId, int]:
-    counts = _in_batches(table, ids).groupBy(*_PLACE).count().collect()
-    return {DeliveryId(batch, number): count for batch, number, count in counts}
-
-
-def remove_rows_from(table: Table, ids: Collection[DeliveryId]) -> None:
-    if ids and not table.is_empty() and not _in_batches(table, ids).isEmpty():
-        table.delete(_frame(table, ids))
-
-
-def _in_batches(table: Table, ids: Collection[DeliveryId]) -> DataFrame:
-    """Lets Iceberg skip the files of other batches."""
-    return table.read().where(F.col("hw_batch").isin(*{id.batch for id in ids}))
-
-
-def _frame(table: Table, ids: Collection[DeliveryId]) -> DataFrame:
-    rows = [dict(zip(_PLACE, id, strict=True)) for id in ids]
-    return frame_of(table.spark, rows, "hw_batch string, hw_delivery int")
+def _key_text(feed: Feed) -> Column:
+    return F.to_json(F.array(*(F.col(f"`{name}`").cast("string") for name in sorted(feed.key))))

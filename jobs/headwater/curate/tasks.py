@@ -1,37 +1,53 @@
 """What the executors do: read splits of landed files, once to validate them and once to load them."""
 
-from collections.abc import Iterator
+import gzip
+from collections.abc import Collection, Iterator
 
 import msgspec
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from headwater.curate.pick_winner import Kind
 from headwater.reading.report import ReadReport
 from headwater.reading.row_converter import Reject, TypedRows
 from headwater.reading.splits import Split, read_split
 from headwater.settings import Feed
 from headwater.storage import Storage
 
+Columns = dict[str, pa.Array]
 
-def deciding_columns(feed: Feed) -> list[str]:
-    """Those that choose the winner among rows."""
-    return list(dict.fromkeys(filter(None, [*feed.key, feed.latest_by])))
+_BLANK_BYTES = 1 << 16
 
 
-def validate_split(storage: Storage, feed: Feed, number: int, split: Split) -> Iterator[dict[str, pa.Array]]:
-    """Each rejected row, the deciding columns of each other one, and last the split's report."""
-    report, names = ReadReport(), deciding_columns(feed)
-    for before, rows in read_split(storage, split, feed, report):
+class SplitSummary(msgspec.Struct):
+    report: ReadReport
+    has_unreadable_key: bool = False
+    is_blank: bool = False
+
+
+def validate_split(
+    names: Collection[str], storage: Storage, feed: Feed, number: int, split: Split
+) -> Iterator[Columns]:
+    """Each rejected row with its key, the named columns of each other row, and last a summary of the split."""
+    summary = SplitSummary(ReadReport())
+    for before, rows in read_split(storage, split, feed, summary.report):
+        summary.has_unreadable_key |= rows.has_unreadable_key
         if rows.rejects:
             rejected = np.fromiter(rows.rejects, np.int64)
             details = zip(Reject._fields, zip(*rows.rejects.values(), strict=True), strict=True)
-            yield _position(number, before + rejected) | {f"hw_{name}": pa.array(texts) for name, texts in details}
+            keys = {name: rows.values[name].take(rejected) for name in feed.key}
+            yield _position(number, before + rejected) | keys | {f"hw_{it}": pa.array(texts) for it, texts in details}
         if names:
-            yield _accepted(rows.values.select(names), rows, number, before)
-    yield _position(number, np.zeros(1, np.int64)) | {"hw_report": pa.array([msgspec.json.encode(report)])}
+            values = rows.with_extra() if "hw_extra" in names else rows.values
+            values = values.select([name for name in values.schema.names if name in names])
+            yield _accepted(values.append_column("hw_kind", _kinds(rows)), rows, number, before)
+    if not summary.report.rows and not summary.report.held and split.size <= _BLANK_BYTES:
+        summary.is_blank = _is_blank(storage.read(split.key) or b"")
+    yield _position(number, np.zeros(1, np.int64)) | {"hw_summary": pa.array([msgspec.json.encode(summary)])}
 
 
-def load_split(storage: Storage, feed: Feed, number: int, split: Split) -> Iterator[dict[str, pa.Array]]:
+def load_split(storage: Storage, feed: Feed, number: int, split: Split) -> Iterator[Columns]:
     """Every row that is not rejected, in full."""
     report = ReadReport()
     for before, rows in read_split(storage, split, feed, report):
@@ -40,11 +56,23 @@ def load_split(storage: Storage, feed: Feed, number: int, split: Split) -> Itera
         raise RuntimeError(f"{split.key} is no longer as it was when this run first read it. {report.held or ''}")
 
 
-def _accepted(values: pa.RecordBatch, rows: TypedRows, number: int, before: int) -> dict[str, pa.Array]:
+def _is_blank(content: bytes) -> bool:
+    """Whether a file holds only white space and byte-order marks, as a failed export does, compressed or not."""
+    text = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
+    return not text.strip(b" \t\r\n\0\x1a\xef\xbb\xbf\xfe\xff")
+
+
+def _kinds(rows: TypedRows) -> pa.Array:
+    if rows.deletions is None:
+        return pa.array(np.full(rows.values.num_rows, Kind.ROW, np.int32))
+    return pc.if_else(rows.deletions, int(Kind.DELETION), int(Kind.ROW))
+
+
+def _accepted(values: pa.RecordBatch, rows: TypedRows, number: int, before: int) -> Columns:
     kept = np.delete(np.arange(values.num_rows), list(rows.rejects))
     values = values.take(kept) if rows.rejects else values
     return _position(number, before + kept) | dict(zip(values.schema.names, values.columns, strict=True))
 
 
-def _position(number: int, indices: np.typing.NDArray[np.int64]) -> dict[str, pa.Array]:
+def _position(number: int, indices: np.typing.NDArray[np.int64]) -> Columns:
     return {"hw_split": pa.array(np.full(len(indices), number, np.int32)), "hw_index": pa.array(indices)}

@@ -1,119 +1,163 @@
-"""Reads delivered files without writing anything, to learn which can be loaded and what becomes of each row."""
+"""Reads delivered files without writing anything, to learn which can be loaded and which rows are rejected."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
-from functools import reduce
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from functools import partial, reduce
 from itertools import count
 
 import msgspec
-from pyspark.sql import DataFrame, SparkSession
+from msgspec.structs import replace
+from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
+from headwater.curate.delivery import Counts, Delivery, DeliveryId, Reading
 from headwater.curate.distribute import distribute
-from headwater.curate.log import Delivery
-from headwater.curate.tasks import deciding_columns, load_split, validate_split
+from headwater.curate.evolution import fitted
+from headwater.curate.tasks import SplitSummary, load_split, validate_split
 from headwater.lake.frames import cached, frame_of
 from headwater.lake.table import spark_type
-from headwater.reading import load_or_hold
-from headwater.reading.load_or_hold import SplitResult, judge, plan_splits
-from headwater.reading.report import ReadReport
+from headwater.reading.load_or_hold import SplitResult, Verdict, judge, plan_splits
 from headwater.reading.splits import Split
 from headwater.settings import Feed, Settings
 
 _POSITION = "hw_split int, hw_index bigint"
-_FINDINGS = "hw_rule string, hw_reason string, hw_raw string, hw_report binary"
+_FINDINGS = "hw_kind int, hw_rule string, hw_reason string, hw_raw string, hw_summary binary"
 _ORIGIN = "hw_split int, hw_file string, hw_batch string, hw_delivery int, hw_first bigint"
+_DELETES_NOTHING = "It deletes no key, since the key of a rejected row cannot be read and might be any of them."
 
 
-@dataclass(frozen=True)
-class Verdict(load_or_hold.Verdict):
-    delivery: Delivery
-
-
-@dataclass(frozen=True)
 class Validation:
-    spark: SparkSession
-    settings: Settings
-    verdicts: list[Verdict]
-    findings: DataFrame
+    """Reads each delivery under its own version of the feed. What it finds stays in Spark until `stack` closes."""
 
-    @property
-    def loadable(self) -> list[Verdict]:
-        return [verdict for verdict in self.verdicts if not verdict.report.held]
+    def __init__(
+        self, spark: SparkSession, settings: Settings, feeds: Mapping[str, Feed], stack: ExitStack, *, digests: bool
+    ) -> None:
+        """`digests` says whether rows will be compared with those of other deliveries."""
+        self.verdicts: dict[DeliveryId, Verdict] = {}
+        self.partial_snapshots: set[DeliveryId] = set()
+        """Those that must delete nothing."""
+        self._spark = spark
+        self._settings = settings
+        self._feeds = {digest: fitted(feed, settings.feed) for digest, feed in feeds.items()}
+        self._stack = stack
+        self._digests = digests and bool(settings.feed.key)
+        self._deciding = deciding_columns(settings.feed, self._feeds.values())
+        self._numbers = count()
+        self._findings: list[DataFrame] = []
 
-    def candidates(self) -> DataFrame:
-        """The deciding columns and the origin of each row that is not rejected."""
-        rows = self.findings.where("hw_rule IS NULL AND hw_report IS NULL")
-        return self._located(rows.select("hw_split", "hw_index", *deciding_columns(self.settings.feed)))
+    def feed_of(self, delivery: Delivery) -> Feed:
+        assert delivery.reading
+        return self._feeds[delivery.reading.feed]
 
-    def rejects(self) -> DataFrame:
-        rows = self._located(self.findings.where("hw_rule IS NOT NULL"))
+    def read(self, deliveries: Sequence[Delivery]) -> dict[DeliveryId, Reading]:
+        """A file is read again where it was split wrongly, or its numbers or dates turned out to be of another kind."""
+        readings = {}
+        undecided = [(it, plan_splits(self._settings, it.file, self.feed_of(it))) for it in deliveries]
+        while undecided:
+            numbered = [(it, {next(self._numbers): split for split in splits}) for it, splits in undecided]
+            summaries = self._validate(numbered)
+            undecided = []
+            for delivery, splits in numbered:
+                parts = [SplitResult(number, split, summaries[number].report) for number, split in splits.items()]
+                verdict = judge(parts, self.feed_of(delivery))
+                if isinstance(verdict, list):
+                    undecided.append((delivery, verdict))
+                    continue
+                self.verdicts[delivery.id] = verdict
+                readings[delivery.id] = self._reading(delivery, verdict, [summaries[number] for number in splits])
+        return readings
+
+    def findings(self, deliveries: Iterable[Delivery]) -> DataFrame:
+        """Each row's origin and deciding columns, with `hw_kind` and `hw_digest`, or with why it is rejected."""
+        frames = self._findings or [self._findings_in({})]
+        return self._located(reduce(DataFrame.unionByName, frames).where("hw_summary IS NULL"), deliveries)
+
+    def rejects(self, deliveries: Iterable[Delivery]) -> DataFrame:
         details = (F.col(f"hw_{name}").alias(name) for name in ("rule", "reason", "raw"))
+        rows = self.findings(deliveries).where("hw_rule IS NOT NULL")
         return rows.select("hw_file", "hw_row", "hw_batch", "hw_delivery", *details)
 
-    def rows(self, numbers: Collection[int]) -> DataFrame:
-        """Reads these parts again, in full. That is quicker than to have cached every column."""
-        feed = self.settings.feed
-        parts = (part for verdict in self.loadable for part in verdict.parts)
-        splits = {part.number: part.split for part in parts if part.number in numbers}
-        columns = ", ".join([_POSITION, *_typed(feed, [c.name for c in feed.columns]), "hw_extra map<string,string>"])
-        return self._located(distribute(self.spark, self.settings, splits, load_split, columns))
+    def rows(self, deliveries: Sequence[Delivery], lost: Mapping[int, int] | None = None) -> DataFrame:
+        """Reads the files again, in full, which is quicker than to have cached every column.
 
-    def _located(self, rows: DataFrame) -> DataFrame:
-        """Adds each row's file and number.
-
-        Rows of held files are left out, and so are those of a split that had to be read again.
+        `lost` says how many rows of each split will not be written. A split of which none will is not read.
         """
+        splits = {
+            part.number: (part.split, self.feed_of(delivery))
+            for delivery in deliveries
+            for part in self.verdicts[delivery.id].parts
+            if part.report.rows - part.report.rejected > (lost or {}).get(part.number, 0)
+        }
+        columns = ", ".join([_POSITION, *self._typed(value_columns(self._settings.feed))])
+        return self._located(distribute(self._spark, self._settings, splits, load_split, columns), deliveries)
+
+    def _validate(self, numbered: Sequence[tuple[Delivery, Mapping[int, Split]]]) -> dict[int, SplitSummary]:
+        splits = {number: (split, self.feed_of(it)) for it, own in numbered for number, split in own.items()}
+        self._findings.append(self._stack.enter_context(cached(self._findings_in(splits))))
+        rows = self._findings[-1].where("hw_summary IS NOT NULL").select("hw_split", "hw_summary").collect()
+        return {number: msgspec.json.decode(summary, type=SplitSummary) for number, summary in rows}
+
+    def _findings_in(self, splits: Mapping[int, tuple[Split, Feed]]) -> DataFrame:
+        feed = self._settings.feed
+        names = value_columns(feed) if self._digests else self._deciding
+        columns = ", ".join([_POSITION, *self._typed(names), _FINDINGS])
+        rows = distribute(self._spark, self._settings, splits, partial(validate_split, names), columns)
+        digest = digest_of(value_columns(feed)) if self._digests else F.lit(0).cast("bigint")
+        return rows.withColumn("hw_digest", digest).drop(*(name for name in names if name not in self._deciding))
+
+    def _reading(self, delivery: Delivery, verdict: Verdict, summaries: Sequence[SplitSummary]) -> Reading:
+        assert delivery.reading
+        report, load = verdict.report, self.feed_of(delivery).load
+        reading = Reading(delivery.reading.feed, delivery.reading.mode)
+        if report.held:
+            return replace(reading, held=report.held)
+        notes = list(report.notes)
+        if reading.mode == "snapshot" and any(it.has_unreadable_key for it in summaries):
+            self.partial_snapshots.add(delivery.id)
+            notes.append(_DELETES_NOTHING)
+        return replace(
+            reading,
+            notes=tuple(notes),
+            counts=Counts(report.rows, report.rejected),
+            is_blank=all(it.is_blank for it in summaries),
+            deletes_keys=reading.mode == "snapshot" or bool(load and load.delete_when),
+        )
+
+    def _located(self, rows: DataFrame, deliveries: Iterable[Delivery]) -> DataFrame:
+        """Keeps the rows of these deliveries, from the last time that each was read, and adds their origin."""
         origins = [
             {
                 "hw_split": part.number,
-                "hw_file": verdict.delivery.file.path,
-                "hw_batch": verdict.delivery.id.batch,
-                "hw_delivery": verdict.delivery.id.number,
+                "hw_file": delivery.name,
+                "hw_batch": delivery.id.batch,
+                "hw_delivery": delivery.id.number,
                 "hw_first": first,
             }
-            for verdict in self.loadable
-            for part, first in verdict.offsets()
+            for delivery in deliveries
+            for part, first in self.verdicts[delivery.id].offsets()
         ]
-        joined = rows.join(F.broadcast(frame_of(self.spark, origins, _ORIGIN)), "hw_split", "inner")
+        joined = rows.join(F.broadcast(frame_of(self._spark, origins, _ORIGIN)), "hw_split", "inner")
         return joined.withColumn("hw_row", F.col("hw_first") + F.col("hw_index")).drop("hw_first", "hw_index")
 
-
-@contextmanager
-def validated(spark: SparkSession, settings: Settings, deliveries: Iterable[Delivery]) -> Iterator[Validation]:
-    feed, numbers = settings.feed, count()
-    columns = ", ".join([_POSITION, *_typed(feed, deciding_columns(feed)), _FINDINGS])
-    unjudged = {delivery: plan_splits(settings, delivery.file, feed) for delivery in deliveries}
-    verdicts: list[Verdict] = []
-    looks: list[DataFrame] = []
-    with ExitStack() as stack:
-        while unjudged or not looks:
-            numbered = {delivery: {next(numbers): split for split in splits} for delivery, splits in unjudged.items()}
-            splits = {number: split for own in numbered.values() for number, split in own.items()}
-            looks.append(stack.enter_context(cached(distribute(spark, settings, splits, validate_split, columns))))
-            outcomes = _judged(numbered, _reports(looks[-1]), feed)
-            verdicts += [outcome for outcome in outcomes.values() if isinstance(outcome, Verdict)]
-            unjudged = {delivery: outcome for delivery, outcome in outcomes.items() if isinstance(outcome, list)}
-        verdicts.sort(key=lambda verdict: verdict.delivery.id)
-        yield Validation(spark, settings, verdicts, reduce(DataFrame.unionByName, looks))
+    def _typed(self, names: Collection[str]) -> list[str]:
+        types = {column.name: column.type for column in self._settings.feed.columns} | {
+            "hw_extra": "map<string,string>"
+        }
+        return [f"`{name}` {spark_type(types[name])}" for name in names]
 
 
-def _reports(findings: DataFrame) -> dict[int, ReadReport]:
-    rows = findings.where("hw_report IS NOT NULL").select("hw_split", "hw_report").collect()
-    return {number: msgspec.json.decode(report, type=ReadReport) for number, report in rows}
+def value_columns(feed: Feed) -> list[str]:
+    return [*(column.name for column in feed.columns), "hw_extra"]
 
 
-def _judged(
-    numbered: Mapping[Delivery, Mapping[int, Split]], reports: Mapping[int, ReadReport], feed: Feed
-) -> dict[Delivery, Verdict | list[Split]]:
-    outcomes: dict[Delivery, Verdict | list[Split]] = {}
-    for delivery, splits in numbered.items():
-        found = judge([SplitResult(number, split, reports[number]) for number, split in splits.items()], feed)
-        outcomes[delivery] = found if isinstance(found, list) else Verdict(found.parts, found.report, delivery)
-    return outcomes
+def deciding_columns(feed: Feed, versions: Iterable[Feed]) -> list[str]:
+    """Those that decide whether a row stays: the key, latestBy, and the scope of any version of the feed."""
+    scopes = [name for version in versions if version.load for name in version.load.scope or ()]
+    wanted = {*feed.key, feed.latest_by, *scopes}
+    return [column.name for column in feed.columns if column.name in wanted]
 
 
-def _typed(feed: Feed, names: list[str]) -> list[str]:
-    types = {column.name: spark_type(column.type) for column in feed.columns}
-    return [f"`{name}` {types[name]}" for name in names]
+def digest_of(names: Sequence[str]) -> Column:
+    """Equal for rows whose values are. Spark's hash skips nulls, so each column's being null is hashed too."""
+    values = [F.sort_array(F.map_entries(name)) if name == "hw_extra" else F.col(f"`{name}`") for name in names]
+    return F.xxhash64(F.lit(0), *values, *(value.isNull() for value in values))

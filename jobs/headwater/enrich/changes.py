@@ -72,7 +72,7 @@ def changes_to(table: Table, text_index: TextIndex, digest: Column) -> Iterator[
         compared = wanted.join(stored.hint("shuffle_hash"), text_index.key, "full").withColumn("hw_state", state)
     with cached(compared.where(F.col("hw_state").isNotNull())) as differences:
         counts = (F.count_if(F.col("hw_state") == state) for state in ("new", "changed", "gone"))
-        batch = F.when(F.col("hw_state") != "gone", F.coalesce("hw_batch", F.lit("")))
+        batch = F.when(F.col("hw_state") != "gone", F.coalesce("hw_since", F.lit("")))
         new, changed, gone, since_batch = differences.agg(*counts, F.min(batch)).collect()[0]
         unchanged = text_index.size - new - changed
         yield Changes(table, text_index, differences, new, changed, gone, unchanged, since_batch)

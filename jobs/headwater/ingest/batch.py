@@ -1,17 +1,35 @@
-"""Names for a batch and for the files in it."""
+"""Batches: how a run's files are divided into them, and the names of a batch and of the files in it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 
+from headwater.ingest.source import RemoteFile
 from headwater.manifests import batch_time
 
+# Each batch counts as soon as it has landed, so a backlog that outlasts the job's timeout keeps its progress.
+FILES_PER_BATCH = 1000
+BYTES_PER_BATCH = 2 << 30
 _NAME_LENGTH = 100
 
 
-def next_batch(now: datetime, earlier: Sequence[str]) -> str:
-    """Sorts after every earlier batch, even if the clock has gone back."""
-    time = max(now, batch_time(max(earlier)) + timedelta(milliseconds=1)) if earlier else now
+def in_batches(files: Iterable[RemoteFile]) -> Iterator[list[RemoteFile]]:
+    """Oldest first, which is the order in which deliveries count."""
+    batch: list[RemoteFile] = []
+    size = 0
+    for file in sorted(files, key=lambda file: (file.mtime, file.path)):
+        if batch and (len(batch) >= FILES_PER_BATCH or size + file.size > BYTES_PER_BATCH):
+            yield batch
+            batch, size = [], 0
+        batch.append(file)
+        size += file.size
+    if batch:
+        yield batch
+
+
+def next_batch(now: datetime, last: str) -> str:
+    """Sorts after the last batch, even if the clock has gone back."""
+    time = max(now, batch_time(last) + timedelta(milliseconds=1)) if last else now
     return f"{time:%Y%m%dT%H%M%S}{time.microsecond // 1000:03}Z"
 
 

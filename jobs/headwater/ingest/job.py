@@ -1,26 +1,30 @@
-"""The ingest stage."""
+"""The ingest stage: copies new content to landing/, and records what happened at the source."""
 
 import asyncio
 import time
+from collections import Counter
+from collections.abc import Callable
 from datetime import datetime, timezone
+from typing import Optional
 
-import msgspec
 from msgspec.structs import replace
 
 from headwater.errors import VisibleError
-from headwater.ingest.batch import landing_name, next_batch
-from headwater.ingest.ledger import Ledger, StoredLedger
+from headwater.ingest.batch import in_batches, landing_name
+from headwater.ingest.changes import Differences, Observer
+from headwater.ingest.intent import Intent, Unfinished
 from headwater.ingest.origins import source_of
-from headwater.ingest.selection import select, wanted
-from headwater.ingest.source import Listing
+from headwater.ingest.selection import DoneMarkers, wanted
+from headwater.ingest.source import VANISHED, Listing, RemoteFile, Source
+from headwater.ingest.state import IngestState
 from headwater.ingest.transfer import Transfer, list_files
-from headwater.manifests import LandedFile, Manifest, Manifests, batch_time
+from headwater.manifests import LandedFile, batch_time
 from headwater.monitor import Monitor
 from headwater.settings import Settings
 from headwater.storage import storage_at
-from headwater.values import decode_stored
 
 _FAILURES_SHOWN = 20
+_BATCHES_BETWEEN_SAVES = 25
 
 
 def run(settings: Settings) -> None:
@@ -32,59 +36,123 @@ class _Ingest:
         self._settings = settings
         self._rules = settings.feed.source
         self._monitor = Monitor(settings, "ingest")
-        self._storage = storage_at(settings.lake)
-        self._manifests = Manifests(settings)
-        self._ledger_key = settings.key("state", "ingest/ledger.json")
-        self._saved = self._storage.read(self._ledger_key)
-        self._ledger = self._load_ledger()
+        self._state = IngestState(settings)
+        self._intent = Intent(settings)
+        self._landed = Counter(files_landed=0, bytes_landed=0)
+        self._unsettled: list[str] = []
+        self._failed: dict[str, str] = {}
 
     async def run(self) -> None:
-        source = source_of(self._settings, has_delivered=bool(self._ledger.batches))
-        listing = await list_files(source)
-        ready, unmarked = select(listing.files, self._rules)
-        fresh = [file for file in ready if self._rules.recheck or not self._ledger.has_seen(file)]
-        self._monitor.log("listed", f"files at the source: {len(ready)}, to fetch: {len(fresh)}")
+        unfinished = self._intent.unfinished(self._state.root.last_batch)
+        if self._state.is_other_source(self._rules.path):
+            self._adopt(unfinished)
+            unfinished = None
+        self._state.enter_source(self._rules.path)
+        try:
+            source = source_of(self._settings, has_delivered=bool(self._state.root.last_batch or unfinished))
+            listing = await list_files(source)
+        except VisibleError:
+            self._adopt(unfinished)
+            raise
+        if unfinished:
+            await self._resume(unfinished, source, listing)
+        unmarked = await self._fetch_news(source, listing)
 
-        batch = next_batch(datetime.now(timezone.utc), self._ledger.batches)
-        transfer = Transfer(self._storage, self._ledger.recognise)
-        if fresh:
-            self._ledger.note_absences(listing.files)
+        unlisted = self._unlisted(listing)
+        vanished = [path for path in unlisted if unlisted[path] == VANISHED]
+        failed = {path: reason for path, reason in unlisted.items() if reason != VANISHED} | self._failed
+        self._report(dict.fromkeys([*self._unsettled, *vanished], "is not complete yet") | unmarked, failed)
+
+    def _adopt(self, unfinished: Optional[Unfinished]) -> None:
+        """Publishes the files that a killed run had landed, without the rest of their batch."""
+        if unfinished:
+            self._publish(self._observer(Differences()), unfinished.batch, unfinished.landed)
+            self._state.save()
+
+    async def _resume(self, unfinished: Unfinished, source: Source, listing: Listing) -> None:
+        """Completes a killed run's batch. Its files may have landed out of order, and must count in order."""
+        differences, due = self._compare(listing)
+        keys = {it: key for it in due if (key := unfinished.missing.get((it.path, it.size, it.mtime)))}
+        observer = self._observer(Differences(differences.changed, differences.departed))
+        transfer = Transfer(storage_at(self._settings.lake), observer.is_known)
+        await transfer.fetch(source, keys)
+        self._failed.update(transfer.failed)
+        self._publish(observer, unfinished.batch, [*unfinished.landed, *transfer.landed])
+        self._state.save()
+
+    async def _fetch_news(self, source: Source, listing: Listing) -> dict[str, str]:
+        """Gives the files that wait for their done marker, and why."""
+        differences, due = self._compare(listing)
+        markers = DoneMarkers(listing.files, self._rules, self._state.markers)
+        unmarked = {file.path: reason for file in due if (reason := self._reason_to_wait(file, markers))}
+        # A file may be put away without its marker. It is read only to see whether it is an old one.
+        departed = {(entry.size, entry.mtime) for entry in differences.departed.values()}
+        ready = [file for file in due if file.path not in unmarked or (file.size, file.mtime) in departed]
+        self._monitor.log("listed", f"files at the source: {len(listing.files):,}, to fetch: {len(ready):,}")
+
+        observer = self._observer(differences)
+
+        def is_dropped(file: RemoteFile, sha256: str) -> bool:
+            if observer.is_known(file, sha256):
+                unmarked.pop(file.path, None)
+                return True
+            return file.path in unmarked
+
+        if ready and (differences.changed or self._rules.recheck):
             await asyncio.sleep(self._rules.settle_seconds)  # A file that changes meanwhile is left for the next run.
-            names = {file: landing_name(batch, number, file.path) for number, file in enumerate(sorted(fresh))}
-            await transfer.fetch(source, {file: self._settings.key("landing", name) for file, name in names.items()})
-        self._publish(batch, transfer.landed, {file.path: file.stamp for file in ready})
+        for number, files in enumerate(in_batches(ready), 1):
+            await self._fetch(source, observer, files, is_dropped)
+            if number % _BATCHES_BETWEEN_SAVES == 0:
+                self._state.save()
+        self._state.ledger.mark_absent(observer.unreported_absences)
+        markers.use_up((file.path for file in ready if file.path not in unmarked), [*self._unsettled, *self._failed])
+        self._state.save()
+        if ready:
+            self._intent.clear()
+        return unmarked
 
-        waiting = [*transfer.unsettled, *(file.path for file in unmarked if not self._ledger.has_seen(file))]
-        self._report(transfer.landed, waiting, {**self._unlisted(listing), **transfer.failed})
+    def _observer(self, differences: Differences) -> Observer:
+        return Observer(self._state.ledger, differences, self._state.root.source)
 
-    def _load_ledger(self) -> Ledger:
-        """The stored ledger, with the manifests that a crash kept out of it."""
-        where = self._storage.location(self._ledger_key)
-        stored = decode_stored(self._saved, StoredLedger, where) if self._saved else StoredLedger(time.time(), [], {})
-        ledger = Ledger(stored)
-        for batch in sorted(set(self._manifests.batches()) - set(ledger.batches)):
-            ledger.record(self._manifests.read(batch), {})
-        return ledger
+    def _compare(self, listing: Listing) -> tuple[Differences, list[RemoteFile]]:
+        """How the listing differs from the ledger, and the files that have to be read."""
+        is_wanted = wanted(self._rules)
+        differences = self._state.differences(listing.files, lambda file: is_wanted(file.path))
+        differences.disregard(listing.unreadable)
+        unsure = (file for file in listing.files if (self._rules.recheck or file.is_opaque) and is_wanted(file.path))
+        return differences, list(dict.fromkeys([*differences.changed, *unsure]))
 
-    def _save_ledger(self) -> None:
-        document = msgspec.json.encode(self._ledger.stored())
-        if document != self._saved:
-            self._storage.write(self._ledger_key, document)
-            self._saved = document
+    def _reason_to_wait(self, file: RemoteFile, markers: DoneMarkers) -> Optional[str]:
+        if self._rules.done_marker is None:
+            return None
+        entry = self._state.ledger.files.get(file.path)
+        if entry and entry.key and entry.is_as_old_as(file) and not file.is_opaque:
+            return None
+        return markers.reason_to_wait(file, is_rewritten=entry is not None and not entry.is_as_old_as(file))
 
-    def _publish(self, batch: str, landed: list[LandedFile], stamps: dict[str, str]) -> None:
-        # Moves are saved first, for the manifest cannot bring them back after a crash.
-        self._ledger.settle_moves()
-        self._save_ledger()
-        if not landed:
+    async def _fetch(
+        self, source: Source, observer: Observer, files: list[RemoteFile], is_dropped: Callable[[RemoteFile, str], bool]
+    ) -> None:
+        batch = self._state.next_batch()
+        keys = {
+            file: self._settings.key("landing", landing_name(batch, at, file.path)) for at, file in enumerate(files)
+        }
+        self._intent.declare(batch, keys)
+        transfer = Transfer(storage_at(self._settings.lake), is_dropped)
+        await transfer.fetch(source, keys)
+        self._unsettled += transfer.unsettled
+        self._failed.update(transfer.failed)
+        self._publish(observer, batch, transfer.landed)
+
+    def _publish(self, observer: Observer, batch: str, landed: list[LandedFile]) -> None:
+        manifest = observer.manifest(batch, landed)
+        if manifest is None:
             return
-        files = [replace(file, replaces=self._ledger.loaded_as(file.path)) for file in landed]
-        if not self._settings.feed.key:
-            files += self._ledger.displaced_by([file.path for file in landed])
-        manifest = Manifest(batch, sorted(files, key=lambda file: (file.mtime, file.path)))
-        self._manifests.write(manifest)
-        self._ledger.record(manifest, stamps)
-        self._save_ledger()
+        self._state.publish(manifest)
+        self._landed.update(files_landed=len(manifest.files), bytes_landed=sum(file.size for file in manifest.files))
+        for file in manifest.moves:
+            origin = f"was moved from {file.moved_from}" if file.moved_from else "is a copy of an earlier file"
+            self._monitor.log("moved", f"{file.path} {origin}, and is no new delivery", file=file.path)
 
     def _unlisted(self, listing: Listing) -> dict[str, str]:
         """What could not be listed and may hold the feed's files."""
@@ -96,26 +164,21 @@ class _Ingest:
             if path == "." or (is_open if path.endswith("/") else is_wanted)(path)
         }
 
-    def _report(self, landed: list[LandedFile], waiting: list[str], failed: dict[str, str]) -> None:
-        for path in sorted(waiting):
-            self._monitor.log("waiting", f"{path} is not complete yet, and waits for the next run", file=path)
-        self._monitor.totals(
-            files_landed=len(landed),
-            bytes_landed=sum(file.size for file in landed),
-            files_waiting=len(waiting),
-            files_failed=len(failed),
-        )
+    def _report(self, waiting: dict[str, str], failed: dict[str, str]) -> None:
+        for path, reason in sorted(waiting.items()):
+            self._monitor.log("waiting", f"{path} {reason}, and waits for the next run", file=path)
+        self._monitor.totals(**self._landed, files_waiting=len(waiting), files_failed=len(failed))
         self._alert_if_overdue()
         if failed:
             lines = "".join(f"\n  {path}: {reason}" for path, reason in sorted(failed.items())[:_FAILURES_SHOWN])
             raise VisibleError(
                 f"Could not read {len(failed)} of the source's files or folders; the others have landed. "
-                f"Have them made readable, or list them in source.exclude.{lines}"
+                f"Unless its line says otherwise, have each made readable, or list it in source.exclude.{lines}"
             )
 
     def _alert_if_overdue(self) -> None:
-        batches = self._ledger.batches
-        last = batch_time(max(batches)).timestamp() if batches else self._ledger.started
+        root = self._state.root
+        last = batch_time(root.last_landing).timestamp() if root.last_landing else root.started
         if self._rules.expect_every is not None and time.time() - last > self._rules.expect_every:
             self._monitor.alert(
                 "an expected delivery did not come",

@@ -1,7 +1,7 @@
-"""What ingest remembers of each file. It holds no time watermark, which would skip files with old timestamps."""
+"""What ingest remembers of the source. It holds no time watermark, which would skip files with old timestamps."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, MutableMapping
+from dataclasses import dataclass
 from typing import Optional
 
 from msgspec.structs import replace
@@ -10,90 +10,77 @@ from headwater.ingest.source import RemoteFile
 from headwater.manifests import LandedFile, Manifest
 from headwater.values import Value
 
+# Empty files, and files with only a header, can share their bytes by the thousand.
+_SIGHTINGS_KEPT = 16
+
 
 class Entry(Value, array_like=True):
+    """The content that a path has, or last had."""
+
     size: int
     mtime: float
+    stamp: str
     sha256: str
     key: str
-    stamp: str = ""
-    loaded_as: Optional[str] = None
-    """The path that its rows carry, where the file has moved since."""
+    """Empty once the content has moved away, or `source.path` has changed."""
+    is_present: bool = True
+    former_key: str = ""
+    """After a change of `source.path`: the content that this path had in the old folder."""
+
+    def matches(self, file: RemoteFile) -> bool:
+        return self.is_present and (self.size, self.mtime, self.stamp) == (file.size, file.mtime, file.stamp)
+
+    def is_as_old_as(self, file: RemoteFile) -> bool:
+        return self.mtime == file.mtime and (file.is_opaque or self.size == file.size)
 
 
-class StoredLedger(Value):
-    started: float
-    batches: list[str]
-    files: dict[str, Entry]
-    version: int = 1
+class Sighting(Value, array_like=True):
+    """A path at which a content was seen, and from which it has not been seen to move."""
+
+    key: str
+    path: str
+    mtime: float
 
 
+@dataclass
 class Ledger:
-    def __init__(self, stored: StoredLedger) -> None:
-        self.started = stored.started
-        self.batches = list(stored.batches)
-        self._files = dict(stored.files)
-        self._vacated: dict[tuple[str, float], list[str]] = defaultdict(list)
-        self._moves: dict[str, tuple[str, Entry]] = {}
+    files: MutableMapping[str, Entry]
+    """By path."""
+    contents: MutableMapping[str, list[Sighting]]
+    """By SHA-256, the latest first."""
 
-    def stored(self) -> StoredLedger:
-        return StoredLedger(self.started, list(self.batches), dict(self._files))
+    def key_at(self, path: str) -> Optional[str]:
+        entry = self.files.get(path)
+        return (entry and entry.key) or None
 
-    def has_seen(self, file: RemoteFile) -> bool:
-        entry = self._files.get(file.path)
-        return entry is not None and (entry.size, entry.mtime, entry.stamp) == (file.size, file.mtime, file.stamp)
+    def record(self, manifest: Manifest) -> None:
+        """Departures come first, since files may have swapped names."""
+        self.mark_absent(manifest.vanished)
+        for file in manifest.moves:
+            if file.moved_from and self.key_at(file.moved_from) == file.key:
+                self.files[file.moved_from] = replace(self.files[file.moved_from], key="", is_present=False)
+        for file in [*manifest.moves, *manifest.files]:
+            self.files[file.path] = Entry(file.size, file.mtime, file.stamp, file.sha256, file.key)
+            self.note_sighting(file)
 
-    def note_absences(self, present: Iterable[RemoteFile]) -> None:
-        """Finds the files that are no longer where they were, and so may turn up under another name."""
-        in_place = {(file.path, file.size, file.mtime) for file in present}
-        for path, entry in self._files.items():
-            if (path, entry.size, entry.mtime) not in in_place:
-                self._vacated[entry.sha256, entry.mtime].append(path)
+    def note_sighting(self, file: LandedFile) -> None:
+        outdated = {(file.key, file.path), (file.key, file.moved_from)}
+        others = [seen for seen in self.contents.get(file.sha256, []) if (seen.key, seen.path) not in outdated]
+        self.contents[file.sha256] = [Sighting(file.key, file.path, file.mtime), *others][:_SIGHTINGS_KEPT]
 
-    def recognise(self, file: RemoteFile, sha256: str) -> bool:
-        """Whether these bytes were merely touched or moved. `settle_moves` then records where they are now."""
-        here = self._files.get(file.path)
-        origins = self._vacated[sha256, file.mtime]
-        if here is not None and here.sha256 == sha256:
-            origin = file.path
-        elif origins:
-            origin = origins.pop()
-        else:
-            return False
-        entry = self._files[origin]
-        loaded_as = entry.loaded_as or origin
-        moved = replace(
-            entry, mtime=file.mtime, stamp=file.stamp, loaded_as=None if loaded_as == file.path else loaded_as
-        )
-        self._moves[file.path] = (origin, moved)
-        return True
+    def touch(self, file: RemoteFile, entry: Entry) -> None:
+        """The same bytes stand at the same path, with another time."""
+        touched = replace(entry, mtime=file.mtime, stamp=file.stamp, is_present=True)
+        if touched != self.files.get(file.path):
+            self.files[file.path] = touched
+            self.note_sighting(LandedFile(file.path, entry.key, entry.size, file.mtime, entry.sha256))
 
-    def settle_moves(self) -> None:
-        """All at once, since files may have swapped names."""
-        for origin, _ in self._moves.values():
-            self._files.pop(origin, None)
-        self._files.update({path: entry for path, (_, entry) in self._moves.items()})
-        self._moves.clear()
+    def mark_absent(self, paths: Iterable[str]) -> None:
+        for path in paths:
+            if entry := self.files.get(path):
+                self.files[path] = replace(entry, is_present=False)
 
-    def loaded_as(self, path: str) -> Optional[str]:
-        entry = self._files.get(path)
-        return entry.loaded_as if entry else None
-
-    def displaced_by(self, paths: Iterable[str]) -> list[LandedFile]:
-        """Moved files whose rows still carry one of these paths, under their present names.
-
-        Without a key, a new file at such a path would replace those rows, so they have to be loaded again.
-        """
-        moved = {entry.loaded_as: (path, entry) for path, entry in self._files.items() if entry.loaded_as}
-        taken, pending, displaced = set(paths), list(paths), []
-        while pending:
-            path, entry = moved.pop(pending.pop(), (None, None))
-            if path is not None and entry is not None and path not in taken:
-                displaced.append(LandedFile(path, entry.key, entry.size, entry.mtime, entry.sha256))
-                pending.append(path)
-        return displaced
-
-    def record(self, manifest: Manifest, stamps: dict[str, str]) -> None:
-        self.batches.append(manifest.batch)
-        for file in manifest.files:
-            self._files[file.path] = Entry(file.size, file.mtime, file.sha256, file.key, stamps.get(file.path, ""))
+    def leave_source(self) -> None:
+        """After a change of `source.path`, no file overwrites one of the old folder. Moved files are still known."""
+        for path, entry in list(self.files.items()):
+            self.files[path] = replace(entry, key="", is_present=False, former_key=entry.key or entry.former_key)

@@ -24,19 +24,19 @@ class S3Source:
         yield self
 
     async def list(self) -> Listing:
+        listing, is_empty = Listing(), True
         try:
-            entries = Bucket(self._bucket).entries(self._prefix)
+            for entry in Bucket(self._bucket).entries(self._prefix):
+                key, time, is_empty = entry["Key"], entry["LastModified"].timestamp(), False
+                if not key.endswith("/"):
+                    path = key[len(self._prefix) :]
+                    listing.files.append(RemoteFile(path, key.encode(), entry["Size"], time, entry["ETag"]))
         except Exception as error:
             raise VisibleError(f"Could not list {self._url}: {error}. Check source.path and its policy.") from error
         # S3 cannot tell an empty folder from a misspelt one, but one that has delivered before is no misspelling.
-        if not entries and not self._has_delivered:
+        if is_empty and not self._has_delivered:
             raise VisibleError(f"There is nothing at {self._url}. Check source.path, or create the folder.")
-        files = (
-            RemoteFile(key[len(self._prefix) :], key.encode(), it["Size"], it["LastModified"].timestamp(), it["ETag"])
-            for it in entries
-            if not (key := it["Key"]).endswith("/")
-        )
-        return Listing([*files])
+        return listing
 
     async def copy(self, file: RemoteFile, sink: Sink) -> None:
         request = {"Bucket": self._bucket, "Key": file.address.decode(), "IfMatch": file.stamp}

@@ -1,8 +1,12 @@
 """What ingest needs of a place that partners deliver to."""
 
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass, field
-from typing import NamedTuple, Optional, Protocol
+from typing import Any, NamedTuple, Optional, Protocol
+
+import msgspec
 
 VANISHED = "It vanished while the source was being listed, and the next run looks again"
 
@@ -22,9 +26,36 @@ class RemoteFile(NamedTuple):
     """The listing cannot show whether the file has changed: it gives no time, no size, or a size of 0."""
 
 
+class FileList(Sequence[RemoteFile]):
+    """Listed files, packed. A million take 70 MB, where a plain list would take most of Python Shell's memory."""
+
+    def __init__(self, files: Iterable[RemoteFile] = ()) -> None:
+        self._packed = bytearray()
+        self._offsets = array("Q", [0])
+        for file in files:
+            self.append(file)
+
+    def append(self, file: RemoteFile) -> None:
+        _ENCODE_INTO(file, self._packed, -1)
+        self._offsets.append(len(self._packed))
+
+    def __len__(self) -> int:
+        return len(self._offsets) - 1
+
+    def __getitem__(self, position: Any) -> Any:
+        return _DECODE(self._packed[self._offsets[position] : self._offsets[position + 1]])
+
+    def __iter__(self) -> Iterator[RemoteFile]:
+        return map(self.__getitem__, range(len(self)))
+
+
+_ENCODE_INTO = msgspec.msgpack.Encoder().encode_into
+_DECODE = msgspec.msgpack.Decoder(RemoteFile).decode
+
+
 @dataclass
 class Listing:
-    files: list[RemoteFile] = field(default_factory=list)
+    files: FileList = field(default_factory=FileList)
     unreadable: dict[str, str] = field(default_factory=dict)
     """Paths that could not be looked at, and why. Files at or below them may well exist.
 

@@ -9,7 +9,7 @@ from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import to_arrow_schema
 from pyspark.sql.types import StructType
 
-_MOST_ROWS_BROADCAST = 250_000
+MOST_ROWS_BROADCAST = 250_000
 
 
 def struct_of(columns: str) -> StructType:
@@ -30,7 +30,7 @@ def frame_of(spark: SparkSession, rows: Sequence[Mapping[str, object]], columns:
 
 def broadcast_if_few(rows: DataFrame, count: int) -> DataFrame:
     """Spares the other side of a join its shuffle. Spark cannot tell the size of what Python has made."""
-    return F.broadcast(rows) if count <= _MOST_ROWS_BROADCAST else rows
+    return F.broadcast(rows) if count <= MOST_ROWS_BROADCAST else rows
 
 
 @contextmanager

@@ -7,13 +7,14 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 import msgspec
 
 from headwater.curate import job as curate
-from headwater.curate.replay import Replay
+from headwater.curate.request import Request
 from headwater.errors import UsageError, VisibleError
 from headwater.monitor import Monitor
 from headwater.settings import Settings
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 Stage = Literal["ingest", "curate", "enrich"]
 
 _LITTLE_BYTES = 50_000_000
+_FEW_FILES = 20_000
 
 
 class Step(Value):
@@ -32,38 +34,38 @@ class Step(Value):
     stages: list[Stage]
 
 
-class Request(Value):
+class Job(Value):
     steps: list[Step]
     spark_log: str | None = None
     """Without it Spark is not started: a stage that needs it says so, and its feed goes no further."""
-    replay: Replay | None = None
+    request: Request | None = None
 
 
-def run(request: Request) -> None:
-    for step in request.steps:
+def run(job: Job) -> None:
+    for step in job.steps:
         with _alone(step.settings):
             for stage in step.stages:
-                if not _run_stage(stage, step.settings, request):
+                if not _run_stage(stage, step.settings, job):
                     break
 
 
-def _run_stage(stage: Stage, settings: Settings, request: Request) -> bool:
+def _run_stage(stage: Stage, settings: Settings, job: Job) -> bool:
     """Whether the feed's next stage may follow."""
     monitor = Monitor(settings, stage)
     try:
         if stage == "ingest":
             return _ingest(settings, monitor)
-        if _is_current(stage, settings) and not (stage == "curate" and request.replay):
+        if _is_current(stage, settings) and not (stage == "curate" and job.request):
             monitor.log("current", "nothing new")
-        elif request.spark_log is None:
+        elif job.spark_log is None:
             monitor.log("needs_spark")
             return False
         elif stage == "curate":
-            curate.run(_spark(request.spark_log, _is_little(request)), settings, request.replay)
+            curate.run(_spark(job.spark_log, _is_little(job)), settings, job.request)
         else:
             from headwater.enrich import job as enrich
 
-            enrich.run(_spark(request.spark_log, _is_little(request)), settings)
+            enrich.run(_spark(job.spark_log, _is_little(job)), settings)
     except VisibleError as error:
         monitor.log("failed", str(error), isUsage=isinstance(error, UsageError))
     except Exception as error:
@@ -95,9 +97,11 @@ def _is_current(stage: Stage, settings: Settings) -> bool:
     return enrich.is_current(settings)
 
 
-def _is_little(request: Request) -> bool:
-    folders = (Path(step.settings.lake, step.settings.key("landing")) for step in request.steps)
-    return sum(path.stat().st_size for folder in folders for path in folder.rglob("[!.]*")) < _LITTLE_BYTES
+def _is_little(job: Job) -> bool:
+    """Whether the feeds have landed so little that the JVM should favour a quick start."""
+    folders = (Path(step.settings.lake, step.settings.key("landing")) for step in job.steps)
+    sizes = (path.stat().st_size for folder in folders for path in folder.rglob("[!.]*"))
+    return all(total < _LITTLE_BYTES and count < _FEW_FILES for count, total in enumerate(accumulate(sizes)))
 
 
 @cache
@@ -125,4 +129,4 @@ def _alone(settings: Settings) -> Iterator[None]:
 
 
 if __name__ == "__main__":
-    run(msgspec.json.decode(sys.stdin.buffer.read(), type=Request))
+    run(msgspec.json.decode(sys.stdin.buffer.read(), type=Job))

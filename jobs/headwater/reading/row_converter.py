@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from headwater.reading.column_mapping import extra_map, map_columns
-from headwater.reading.headers import Matcher
+from headwater.reading.headers import Matcher, header_key
 from headwater.reading.raw import Cells, RawRows, quoted
 from headwater.reading.values.columns import ColumnReader, Violation
 from headwater.reading.values.evidence import Conventions, Evidence
@@ -25,6 +25,10 @@ class TypedRows(NamedTuple):
     """Every row, the rejected ones too, under the declared columns."""
     extra: list[Cells]
     rejects: dict[int, Reject]
+    deletions: pa.Array | None = None
+    """Which rows delete their key, in a feed with `deleteWhen`."""
+    has_unreadable_key: bool = False
+    """Whether some rejected row may have a key, although its values show none."""
 
     def with_extra(self) -> pa.RecordBatch:
         return self.values.append_column("hw_extra", extra_map(self.extra, self.values.num_rows))
@@ -33,6 +37,9 @@ class TypedRows(NamedTuple):
 class RowConverter:
     def __init__(self, feed: Feed, conventions: Conventions, evidence: Evidence) -> None:
         self._matcher = Matcher(feed)
+        self._key = feed.key
+        self._delete_when = feed.load and feed.load.delete_when
+        self._deciding = [*feed.key, feed.latest_by]
         self._readers = [ColumnReader(column, feed, conventions, evidence) for column in feed.columns]
 
     def typed(self, rows: RawRows) -> TypedRows:
@@ -40,10 +47,18 @@ class RowConverter:
         absent = Cells("", pa.nulls(rows.count, pa.string()))
         values = {}
         problems = {at: [("malformed row", fault)] for at, fault in rows.faults.items()}
+        deletions = self._deletions(declared, extra)
+        has_unreadable_key = bool(rows.faults)
         for reader in self._readers:
             name = reader.column.name
             cells = declared.get(name, absent)
             values[name], violations = reader.read(cells)
+            if deletions is not None and name not in self._key:
+                violations = [
+                    _excused(it, deletions) if name not in self._deciding or it.rule != "type" else it
+                    for it in violations
+                ]
+            has_unreadable_key |= name in self._key and any(violation.rule == "type" for violation in violations)
             for at, problem in _problems(name, cells, violations).items():
                 if at not in rows.faults:
                     problems.setdefault(at, []).append(problem)
@@ -51,7 +66,25 @@ class RowConverter:
             at: Reject(found[0][0], "; ".join(reason for _, reason in found), rows.raw(at))
             for at, found in sorted(problems.items())
         }
-        return TypedRows(pa.record_batch(values), extra, rejects)
+        return TypedRows(pa.record_batch(values), extra, rejects, deletions, has_unreadable_key)
+
+    def _deletions(self, declared: dict[str, Cells], extra: list[Cells]) -> pa.Array | None:
+        """None where the feed marks no deletions, or the file lacks that column, as a first full load may."""
+        if not self._delete_when:
+            return None
+        name = self._delete_when.column
+        column = self._matcher.column(name)
+        undeclared = (cells for cells in extra if header_key(cells.header) == header_key(name))
+        marks = declared.get(column.name) if column else next(undeclared, None)
+        if marks is None:
+            return None
+        wanted = pa.array([value.strip().lower() for value in self._delete_when.one_of])
+        return pc.is_in(pc.utf8_lower(pc.utf8_trim_whitespace(marks.text)), wanted)
+
+
+def _excused(violation: Violation, deletions: pa.Array) -> Violation:
+    """A deletion needs only its key, and a readable latestBy if it has one."""
+    return violation._replace(where=pc.and_not_kleene(violation.where, deletions))
 
 
 def _problems(name: str, cells: Cells, violations: list[Violation]) -> dict[int, tuple[str, str]]:

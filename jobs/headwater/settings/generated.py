@@ -106,6 +106,7 @@ class Decryption(Value, kw_only=True):
     pgp_passphrase: Optional[SecretRef] = None
     pgp_signer: Optional[SecretRef] = None
     zip_password: Optional[SecretRef] = None
+    fingerprint: Optional[str] = None
 
 
 class Azure(Value, kw_only=True):
@@ -146,6 +147,18 @@ class Column(Value, kw_only=True):
     from_path: Optional[str] = None
 
 
+class DeleteWhen(Value, kw_only=True):
+    column: str
+    one_of: list[str]
+
+
+class LoadSettings(Value, kw_only=True):
+    mode: Optional[Literal["merge", "replace", "append", "snapshot"]] = None
+    scope: Optional[list[str]] = None
+    max_shrink: Optional[float] = None
+    delete_when: Optional[DeleteWhen] = None
+
+
 class Partition(Value, kw_only=True):
     transform: Literal["identity", "year", "month", "day", "hour"]
     column: str
@@ -176,6 +189,7 @@ class Feed(Value, kw_only=True):
     exports: list[Export]
     description: Optional[str] = None
     latest_by: Optional[str] = None
+    load: Optional[LoadSettings] = None
     text: Optional[Text] = None
 
 
@@ -200,6 +214,7 @@ class Tables(Value, kw_only=True):
     main: TableSpec
     rejects: TableSpec
     loads: TableSpec
+    deletes: TableSpec
     text: Optional[TableSpec] = None
     phrases: Optional[TableSpec] = None
     terms: Optional[TableSpec] = None

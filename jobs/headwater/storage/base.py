@@ -23,8 +23,8 @@ class Storage(ABC):
         """The path or s3:// address of a key."""
 
     @abstractmethod
-    def keys(self, prefix: str) -> list[str]:
-        """All keys below a prefix that ends with a slash, sorted."""
+    def keys(self, prefix: str, after: str = "") -> list[str]:
+        """The keys below a prefix that ends with a slash, sorted. With `after`, only those that sort after it."""
 
     @abstractmethod
     def open(self, key: str) -> BinaryIO:

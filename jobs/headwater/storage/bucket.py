@@ -1,6 +1,7 @@
 """An S3 bucket, read and written as streams."""
 
 import io
+from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 from headwater import aws
@@ -17,13 +18,14 @@ class Bucket(Storage):
     def location(self, key: str) -> str:
         return f"s3://{self._name}/{key}"
 
-    def keys(self, prefix: str) -> list[str]:
-        return [entry["Key"] for entry in self.entries(prefix)]
+    def keys(self, prefix: str, after: str = "") -> list[str]:
+        return [entry["Key"] for entry in self.entries(prefix, after)]
 
-    def entries(self, prefix: str) -> list[dict[str, Any]]:
+    def entries(self, prefix: str, after: str = "") -> Iterator[dict[str, Any]]:
         """S3's own listing, with sizes, times and ETags."""
-        pages = aws.client("s3").get_paginator("list_objects_v2").paginate(Bucket=self._name, Prefix=prefix)
-        return [entry for page in pages for entry in page.get("Contents", [])]
+        start = {"StartAfter": after} if after else {}
+        pages = aws.client("s3").get_paginator("list_objects_v2").paginate(Bucket=self._name, Prefix=prefix, **start)
+        return (entry for page in pages for entry in page.get("Contents", []))
 
     def open(self, key: str) -> BinaryIO:
         try:

@@ -1,5 +1,6 @@
 """A folder standing in for the bucket."""
 
+import os
 import uuid
 from pathlib import Path
 from typing import BinaryIO
@@ -14,9 +15,12 @@ class Folder(Storage):
     def location(self, key: str) -> str:
         return str(self._path(key))
 
-    def keys(self, prefix: str) -> list[str]:
-        files = (path for path in self._path(prefix).rglob("[!.]*") if path.is_file())
-        return sorted(path.relative_to(self._root).as_posix() for path in files)
+    def keys(self, prefix: str, after: str = "") -> list[str]:
+        keys: list[str] = []
+        for folder, _, names in os.walk(self._path(prefix)):
+            base = Path(folder).relative_to(self._root).as_posix()
+            keys += (key for name in names if not name.startswith(".") and (key := f"{base}/{name}") > after)
+        return sorted(keys)
 
     def open(self, key: str) -> BinaryIO:
         return self._path(key).open("rb")

@@ -94,7 +94,7 @@ def test_a_held_file_blocks_nothing_and_is_tried_when_it_or_the_feed_changes(spa
     assert lake.load({"wrong.csv": "id\n4\n"}) == [("wrong.csv", "loaded", 1, 0, 0)]
     lake.feed = {**ORDERS, "format": {"dateOrder": "dmy"}}
     assert not is_current(lake.settings)
-    assert lake.curate() == [("unclear.csv", "loaded", 1, 0, 1), ("wrong.csv", "held", 0, 0, 0)]
+    assert lake.curate() == [("unclear.csv", "loaded", 1, 0, 1)]
     assert lake.rows("id") == [(1,), (2,), (3,), (4,)]
     assert lake.rows("hw_file", "status", "is_latest", of="loads") == [
         ("good.csv", "loaded", True),

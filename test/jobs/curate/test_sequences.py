@@ -1,17 +1,18 @@
-"""Any sequence of deliveries ends as a simple model says."""
+"""Random deliveries from a real folder, with larger files than test_model.py has."""
 
 import random
 from contextlib import suppress
 
 import pytest
 
-from headwater.curate.log import deliveries_in, entry_for, replaced, updated
+from headwater.curate.history import History
 from headwater.manifests import Manifests
 from local_lake import Lake
 
 NAMES = ["a.csv", "b.csv", "sub/c.csv"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2])
 def test_with_a_key(spark, tmp_path, seed):
     feed = {"columns": {"k": "int", "v": "int", "tag": "string"}, "key": ["k"], "latestBy": "v", "maxRejectRate": 1}
@@ -57,15 +58,17 @@ def shuffle_files(lake, chance, steps):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_without_a_key_the_log_keeps_what_the_source_shows(tmp_path, seed):
+def test_without_a_key_the_history_keeps_what_the_source_shows(tmp_path, seed):
     lake = Lake(tmp_path, {"columns": {"n": "int"}})
     for expected in shuffle_files(lake, random.Random(seed), 12):
         manifests = Manifests(lake.settings)
-        deliveries = [it for batch in manifests.batches() for it in deliveries_in(manifests.read(batch))]
-        gone = replaced(updated({}, (entry_for(delivery, "", None, []) for delivery in deliveries)))
-        assert sorted((lake.folder / it.file.key).read_text() for it in deliveries if it.id not in gone) == expected
+        history = History()
+        for batch in manifests.batches():
+            history.record(manifests.read(batch))
+        assert sorted((lake.folder / it.file.key).read_text() for it in history.all() if it.paths) == expected
 
 
+@pytest.mark.slow
 def test_without_a_key_the_table_does_too(spark, tmp_path):
     lake = Lake(tmp_path, {"columns": {"n": "int"}}, spark)
     for step, expected in enumerate(shuffle_files(lake, random.Random(3), 12)):

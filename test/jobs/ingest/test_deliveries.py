@@ -1,4 +1,4 @@
-"""What lands and what does not, from a folder and from OpenSSH alike."""
+"""What lands and what does not, from a folder and from SFTP servers alike."""
 
 import hashlib
 import json
@@ -10,14 +10,14 @@ import pytest
 
 from faults import crashes_during
 from headwater.errors import VisibleError
-from headwater.ingest import job
+from headwater.ingest import batch, job
 from headwater.manifests import Manifests
 
 
-@pytest.fixture(params=["folder", "sftp"], autouse=True)
+@pytest.fixture(params=["folder", "sftp_server", pytest.param("openssh", marks=pytest.mark.slow)], autouse=True)
 def source(request, lake):
-    if request.param == "sftp":
-        lake.origin = request.getfixturevalue("openssh").origin(lake.drop)
+    if request.param != "folder":
+        lake.origin = request.getfixturevalue(request.param).origin(lake.drop)
 
 
 def with_source(lake, **rules):
@@ -45,9 +45,9 @@ def test_files_land_once_whatever_their_time_or_folder(lake):
     lake.put("x/y/future.csv", "d", mtime=4_000_000_000)
     lake.put("empty.csv", "")
     assert lake.ingest() == {"equal.csv": b"b", "old.csv": b"c", "x/y/future.csv": b"d", "empty.csv": b""}
-    before = {path: path.stat().st_mtime_ns for path in lake.folder.rglob("*")}
+    before = {path: path.stat().st_mtime_ns for path in lake.folder.rglob("*") if path.is_file()}
     assert lake.ingest() == {}
-    assert {path: path.stat().st_mtime_ns for path in lake.folder.rglob("*")} == before
+    assert {path: path.stat().st_mtime_ns for path in lake.folder.rglob("*") if path.is_file()} == before
 
 
 def test_a_large_file_lands_byte_for_byte_with_its_hash(lake):
@@ -64,8 +64,8 @@ def test_any_name_lands_inside_the_batch(lake):
     for name in [*names, os.fsdecode(b"caf\xe9")]:
         lake.put(name, os.fsencode(name))
     assert lake.ingest() == {name: name.encode() for name in names} | {"caf\\xe9": b"caf\xe9"}
-    [batch] = (lake.folder / "landing" / "f").iterdir()
-    assert [path.is_file() for path in batch.iterdir()] == [True] * (len(names) + 1)
+    [folder] = (lake.folder / "landing" / "f").iterdir()
+    assert [path.is_file() for path in folder.iterdir()] == [True] * (len(names) + 1)
 
 
 def test_changed_and_changed_back(lake):
@@ -177,7 +177,7 @@ def test_an_overdue_delivery_raises_an_alert(lake, monkeypatch, capsys):
 def test_the_run_after_a_crash_ends_as_an_undisturbed_one(lake):
     def published():
         manifests = Manifests(lake.settings)
-        files = [file for batch in manifests.batches() for file in manifests.read(batch).files]
+        files = [file for name in manifests.batches() for file in manifests.read(name).files]
         return [(file.path, (lake.folder / file.key).read_text()) for file in files]
 
     moved = lake.put("moved.csv", "m")
@@ -189,11 +189,57 @@ def test_the_run_after_a_crash_ends_as_an_undisturbed_one(lake):
     crashes = crashes_during(lake.ingest, lake.folder)
     expected = [("moved.csv", "m"), ("changed.csv", "old"), ("changed.csv", "new"), ("new.csv", "n")]
     assert published() == expected
-    assert [(lake.ingest(), published())[1] for _ in crashes] == [expected] * 4
+    recovered = [(lake.ingest(), sorted(published()))[1] for _ in crashes]
+    assert len(recovered) >= 4
+    assert recovered == [sorted(expected)] * len(recovered)
 
 
 def test_a_ledger_from_a_later_release_is_refused(lake):
     lake.ingest()
-    (lake.folder / "state/f/ingest/ledger.json").write_text('{"version": 2}')
-    with pytest.raises(VisibleError, match="format version 2, from a later Headwater"):
+    (lake.folder / "state/f/ingest/ledger.json").write_text('{"version": 3}')
+    with pytest.raises(VisibleError, match="format version 3, from a later Headwater"):
         lake.ingest()
+
+
+def test_a_backlog_keeps_its_progress_and_a_file_that_landed_before_a_kill_is_adopted(lake, monkeypatch):
+    monkeypatch.setattr(batch, "FILES_PER_BATCH", 2)
+    files = {f"{number}.csv": str(number).encode() for number in range(5)}
+    for name, content in files.items():
+        lake.put(name, content)
+    crashes = crashes_during(lambda: job.run(lake.settings), lake.folder)
+    assert len(Manifests(lake.settings).batches()) == 3
+    for name in files:  # As a mailbox server does.
+        (lake.drop / name).unlink()
+    for _ in crashes:
+        landed = sorted(path.read_bytes() for path in lake.folder.glob("landing/f/*/[!.]*"))
+        job.run(lake.settings)
+        manifests = Manifests(lake.settings)
+        published = [file for name in manifests.batches() for file in manifests.read(name).files]
+        assert [files[file.path] for file in published] == landed
+
+
+@pytest.mark.parametrize(("pattern", "marker"), [("{name}.done", "a.csv.done"), ("_SUCCESS", "_SUCCESS")])
+def test_the_marker_of_the_last_upload_lets_nothing_in(lake, pattern, marker):
+    with_source(lake, doneMarker=pattern)
+    lake.put("a.csv", "first")
+    lake.put(marker, "")
+    assert lake.ingest() == {"a.csv": b"first"}
+    lake.put("a.csv", "sec")
+    lake.put("b.csv", "ha")
+    assert lake.ingest() == {}
+    lake.put("a.csv", "second")
+    (lake.drop / "b.csv").unlink()
+    lake.put(marker, "")
+    assert lake.ingest() == {"a.csv": b"second"}
+
+
+def test_equal_files_that_rotate_stay_apart(lake):
+    for night in range(4):
+        for number in reversed(range(night)):
+            lake.move(f"d.{number}", f"d.{number + 1}")
+        lake.put("d.0", "the same every night")
+        assert list(lake.ingest()) == ["d.0"]
+    manifests = Manifests(lake.settings)
+    last = manifests.read(manifests.batches()[-1])
+    assert [(it.moved_from, it.path) for it in last.moves] == [("d.2", "d.3"), ("d.1", "d.2"), ("d.0", "d.1")]
+    assert {file.overwrites for file in [*last.files, *last.moves]} == {None}

@@ -1,0 +1,168 @@
+"""Picks a key's winner: the greatest latestBy, then the later delivery, then the later row.
+
+Deletions and snapshots take part too. The rules are pure, and see one key's rows at a time, in delivery order.
+"""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from itertools import groupby
+from typing import Any, NamedTuple
+
+Position = tuple[str, int]
+"""A delivery's batch and number."""
+
+_THE_END: Position = ("~", 0)
+
+
+class Kind(IntEnum):
+    EARLIER_DELETION = 0
+    """Stands for deletions in earlier runs: `latest` is the least value that a row needs to bring the key back."""
+    STORED = 1
+    ROW = 2
+    DELETION = 3
+    REJECTED = 4
+    """A snapshot has the key, in a row that cannot be loaded."""
+
+
+class Event(NamedTuple):
+    delivery: Position
+    kind: int
+    latest: Any
+    """The value of latestBy."""
+    digest: Hashable
+    """Equal for rows with equal values."""
+    scopes: Sequence[Hashable]
+    """The row's value for each list of scope columns that the run's snapshots use."""
+    at: int
+    """The caller's name for the event."""
+
+
+class Snapshots:
+    """Finds the snapshots that stand for a row."""
+
+    def __init__(self, covered: Mapping[Position, tuple[int, Collection[Hashable]]]) -> None:
+        """For each snapshot: which of `Event.scopes` it goes by, and the values that it has there."""
+        self._covering: dict[tuple[int, Hashable], list[Position]] = defaultdict(list)
+        for delivery, (scope, values) in sorted(covered.items()):
+            for value in values:
+                self._covering[scope, value].append(delivery)
+
+    def first(self, row: Event, after: Position) -> Position | None:
+        found = []
+        for scope in enumerate(row.scopes):
+            deliveries = self._covering.get(scope, ())
+            if (at := bisect_right(deliveries, after)) < len(deliveries):
+                found.append(deliveries[at])
+        return min(found, default=None)
+
+
+@dataclass
+class Tally:
+    """Counts by delivery, over all keys."""
+
+    loaded: Counter[Position] = field(default_factory=Counter)
+    unchanged: Counter[Position] = field(default_factory=Counter)
+    added: Counter[Position] = field(default_factory=Counter)
+    deleted: Counter[Position] = field(default_factory=Counter)
+    kept: Counter[Position] = field(default_factory=Counter)
+    """The rows that a snapshot stands for and does not delete."""
+    repeats: set[Position] = field(default_factory=set)
+    """The deliveries with a row that changed nothing, even if a later one then did."""
+
+
+class Resolution(NamedTuple):
+    winner: Event | None
+    floor: Event | None
+    """Its `latest` is the least that a row needs from now on, since the key was deleted at that value."""
+
+
+def pick_winner(events: Iterable[Event], snapshots: Snapshots, tally: Tally) -> Resolution:
+    """`events` are ordered by delivery, then with the stored row first, then by row."""
+    key = _Key(snapshots, tally)
+    for (delivery, is_delivered), group in groupby(events, lambda event: (event.delivery, event.kind >= Kind.ROW)):
+        key.apply_snapshots(before=delivery)
+        if is_delivered:
+            key.apply_delivery(delivery, group)
+        else:
+            key.restore(group)
+        key.last_seen = delivery
+    key.apply_snapshots(before=_THE_END)
+    tally.loaded.update(key.effective)
+    tally.unchanged.update(key.unchanged)
+    return Resolution(key.row, key.floor)
+
+
+class _Key:
+    def __init__(self, snapshots: Snapshots, tally: Tally) -> None:
+        self.row: Event | None = None
+        self.floor: Event | None = None
+        self.last_seen: Position = ("", 0)
+        self.effective: list[Position] = []
+        """The deliveries that say what the key now is."""
+        self.unchanged: list[Position] = []
+        self._snapshots = snapshots
+        self._tally = tally
+
+    def restore(self, events: Iterable[Event]) -> None:
+        for event in events:
+            if event.kind == Kind.EARLIER_DELETION:
+                self._raise_floor(event)
+            elif self._beats_row(event):
+                self.row, self.effective, self.unchanged = event, [], []
+
+    def apply_snapshots(self, before: Position) -> None:
+        """A snapshot that stands for the row, and lacks its key, deletes it."""
+        snapshot = self._snapshots.first(self.row, self.last_seen) if self.row else None
+        if snapshot and snapshot < before:
+            self._tally.deleted[snapshot] += 1
+            self.row, self.effective, self.unchanged = None, [], []
+
+    def apply_delivery(self, delivery: Position, events: Iterable[Event]) -> None:
+        before, took_effect = self.row, False
+        if before and self._snapshots.first(before, self.last_seen) == delivery:
+            self._tally.kept[delivery] += 1
+        for event in events:
+            took_effect |= self._apply(event)
+        if not took_effect:
+            return
+        if before and self.row and before.digest == self.row.digest:
+            self.row = before
+            self.effective.append(delivery)
+            self.unchanged.append(delivery)
+            self._tally.repeats.add(delivery)
+            return
+        self.effective, self.unchanged = [delivery], []
+        if before and not self.row:
+            self._tally.deleted[delivery] += 1
+        elif self.row and not before:
+            self._tally.added[delivery] += 1
+
+    def _apply(self, event: Event) -> bool:
+        if event.kind == Kind.ROW and self._beats_row(event) and _is_at_least(event, self.floor):
+            self.row = event
+            return True
+        if event.kind == Kind.DELETION:
+            # A deletion often carries only its key. It then counts as being as recent as the row that it deletes.
+            dated = event if event.latest is not None or self.row is None else self.row
+            self._raise_floor(dated)
+            if self._beats_row(dated):
+                self.row = None
+                return True
+        return False
+
+    def _beats_row(self, event: Event) -> bool:
+        return _is_at_least(event, self.row)
+
+    def _raise_floor(self, event: Event) -> None:
+        if event.latest is not None and (self.floor is None or event.latest > self.floor.latest):
+            self.floor = event
+
+
+def _is_at_least(event: Event, other: Event | None) -> bool:
+    """Null is least."""
+    if other is None or other.latest is None:
+        return True
+    return event.latest is not None and bool(event.latest >= other.latest)

@@ -1,0 +1,26 @@
+"""What an operator can ask of a run, beside loading what is new."""
+
+from headwater.values import Value
+
+
+class Replay(Value):
+    """Reads landed files again, under the feed as it is now."""
+
+    since: str | None = None
+    """A day, as 2026-01-31. Without it, every landed file is read."""
+    rebuild: bool = False
+    """Whether the tables may lose columns and rows that the feed no longer takes. It holds for this run alone."""
+
+    def covers(self, batch: str) -> bool:
+        return self.since is None or batch >= self.since.replace("-", "")
+
+
+class Retraction(Value):
+    path: str
+    batch: str | None = None
+    undo: bool = False
+
+
+class Request(Value):
+    replay: Replay | None = None
+    retraction: Retraction | None = None

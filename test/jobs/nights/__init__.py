@@ -1,0 +1,1 @@
+"""Plays random nights against a simple model: on the pure modules, and through Spark."""
