@@ -21,6 +21,10 @@ def rare_separator(lines: Sequence[str]) -> str | None:
         is_in_values = mark in "@:#" and (counts == {1} or any(re.search(r"\d:\d\d|://", line) for line in lines[:100]))
         if len(lines) > 1 and len(counts) == 1 and counts != {0} and not is_in_values:
             return mark
+    # Spaces separate fields only where they also make a column of numbers.
+    rows = [line.split(" ") for line in lines[:100]]
+    if len(rows) > 2 and len({len(row) for row in rows}) == 1 and len(rows[0]) > 2 and all(map(all, rows)):
+        return " " if any(all(map(looks_numeric, column)) for column in zip(*rows[1:], strict=True)) else None
     return None
 
 

@@ -32,7 +32,8 @@ class Member:
 
     def is_like(self, other: "Member") -> bool:
         """Headers with digits may be a first row of data, and then only their number can be compared."""
-        if len(self.headers) == len(other.headers) > 1 and any(header[0].isdigit() for header in self.headers):
+        may_be_data = all(any(header[:1].isdigit() for header in it.headers) for it in (self, other))
+        if may_be_data and len(self.headers) == len(other.headers) > 1 and not _NOT_DATA.search(self.name):
             return True
         return 2 * len(set(self.headers) & set(other.headers)) > len(other.headers)
 

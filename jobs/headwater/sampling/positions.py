@@ -15,6 +15,8 @@ Mask = npt.NDArray[np.bool_]
 _LONGEST_LINE = 5_000
 _NEARLY_ALL = 0.95
 _LONG_NUMBER = 6
+# Text that runs into a number rejects its row, but a number that runs into text would lose digits in silence.
+_ROOM_FOR_DIGITS = 6
 _UNDERLINE = re.compile(r" *-{2,}( +-+)+ *|[ =]+")
 
 
@@ -27,13 +29,13 @@ class Position(NamedTuple):
 
 def proposed_positions(lines: Sequence[str]) -> list[Position]:
     """None, unless the lines are laid out in columns."""
-    header, rows = _header_and_rows(lines)
+    header, underline, rows = _header_and_rows(lines)
     if len(rows) < 2 or max(map(len, rows)) > _LONGEST_LINE:
         return []
     [(length, count)] = Counter(map(len, rows)).most_common(1)
     is_even = count >= max(2, 0.75 * len(rows))
     rows = [row for row in rows if len(row) == length] if is_even else rows
-    width = max(map(len, [header or "", *rows]))
+    width = max(map(len, [header or "", underline, *rows]))
     characters = np.array([list(row.ljust(width)) for row in rows])
     blank = characters == " "
     is_padded = sum("  " in row for row in rows) >= len(rows) / 2
@@ -42,7 +44,9 @@ def proposed_positions(lines: Sequence[str]) -> list[Position]:
         starts |= _after_padding(blank)
     if is_even:
         starts |= _between_kinds(np.char.isdigit(characters), np.char.isalpha(characters), blank)
-    if header:
+    if marked := {match.end() for match in re.finditer("- +(?=-)", underline)}:
+        starts, is_padded = marked, True
+    elif header:
         # A column without a name is the rest of the one before it.
         text = header.ljust(width)
         starts = {at for at in starts if text[at - 1] == " "}
@@ -53,12 +57,14 @@ def proposed_positions(lines: Sequence[str]) -> list[Position]:
     return [Position(header and header[start:end].strip(), start + 1, end) for start, end in spans]
 
 
-def _header_and_rows(lines: Sequence[str]) -> tuple[str | None, Sequence[str]]:
+def _header_and_rows(lines: Sequence[str]) -> tuple[str | None, str, Sequence[str]]:
     for at, line in enumerate(lines[1:10], 1):
         if _UNDERLINE.fullmatch(line):
-            return lines[at - 1], lines[at + 1 :]
+            return lines[at - 1], line, lines[at + 1 :]
     has_digits = [bool(re.search(r"(?<![A-Za-z_])\d", line)) for line in lines[:20]]
-    return (lines[0], lines[1:]) if len(lines) > 1 and not has_digits[0] and all(has_digits[1:]) else (None, lines)
+    return (
+        (lines[0], "", lines[1:]) if len(lines) > 1 and not has_digits[0] and all(has_digits[1:]) else (None, "", lines)
+    )
 
 
 def _after_gutters(blank: Mask, header: str | None) -> set[int]:
@@ -70,7 +76,7 @@ def _after_gutters(blank: Mask, header: str | None) -> set[int]:
     for gutter in re.finditer(r"(?<=x) +(?=(x+))", "".join(" " if is_empty else "x" for is_empty in empty)):
         first, last = blank[:, gutter.end()], blank[:, gutter.end(1) - 1]
         is_right_aligned = (first & ~last).any() and not (~first & last).any()
-        starts.add(max(gutter.start() + 1, gutter.end() - 2) if is_right_aligned else gutter.end())
+        starts.add(max(gutter.start() + 1, gutter.end() - _ROOM_FOR_DIGITS) if is_right_aligned else gutter.end())
     return starts
 
 

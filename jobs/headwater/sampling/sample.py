@@ -25,6 +25,9 @@ _PROSE_WORDS = 3
 _LONGEST_HEADER = 100
 _ONE_LANGUAGE = 0.9
 _YEARS_AHEAD = 10
+_BIRTH = re.compile(r"(?i)birth|born|dob")
+_IN_THE_FUTURE = re.compile(r"(?i)expir|matur|until|due|end")
+_SHORT_YEAR = re.compile(r"^(?!.*\d{4})\d")
 
 
 class Setting(Value):
@@ -180,12 +183,15 @@ class Sample:
             self._set("decimal", Setting(mark, True, f"{unclear} may be read either way"))
 
     def _settle_century(self) -> None:
+        """Nobody is born in the future, and few other dates lie far in it."""
         for column in self._read().columns.values():
-            if example := column.evidence.get(Sign.UNCLEAR_CENTURY):
-                years_ahead = 0 if re.search(r"(?i)birth|born|dob", column.header) else _YEARS_AHEAD
-                if not re.search(r"(?i)expir|matur|until|due|end", column.header):
-                    start = date.today().year + years_ahead - 99
-                    self._settings["centuryStart"] = Setting(start, True, f"{example} is taken to be in the past")
+            example = column.evidence.get(Sign.UNCLEAR_CENTURY)
+            if _BIRTH.search(column.header) and column.type == "date" and any(map(_SHORT_YEAR.search, column.prose)):
+                reason = f"{column.header} has two-digit years, which are taken to be in the past"
+                self._settings["centuryStart"] = Setting(date.today().year - 99, True, reason)
+            elif example and not _IN_THE_FUTURE.search(column.header):
+                start = date.today().year + _YEARS_AHEAD - 99
+                self._settings.setdefault("centuryStart", Setting(start, True, f"{example} is taken to be in the past"))
 
     def _columns(self) -> list[ColumnProfile]:
         positions = {column.name: column.at for column in self._feed.columns}

@@ -18,6 +18,7 @@ SHAPES = {
     "nested": {"results": {"rows": [ADA, BO]}},
     "beside an empty array": {"status": "OK", "message": [], "results": {"rows": [ADA, BO]}},
     "in pages": {"pages": [{"rows": [ADA]}, {"rows": []}, {"rows": [BO]}]},
+    "in pages, one with a single record": {"pages": [{"rows": ADA}, {"rows": [BO]}]},
     "pages in an array": [{"data": [ADA]}, {"data": []}, {"data": [BO]}],
     "after a page's description": [{"page": 1}, [ADA, BO]],
     "by id": {"a": ADA, "b": BO},
@@ -70,6 +71,10 @@ def test_whatever_could_be_a_record_is_named_when_left_out():
 def test_lines_with_objects_or_empty_lists_in_them_are_no_envelopes():
     assert read('{"id": 1}\n{"tags": []}\n').rows == [(1, None), (None, None)]
     assert "None of the feed's columns" in read(f"{json.dumps({'before': ADA, 'after': BO})}\n" * 2).held
+
+
+def test_a_document_that_is_broken_at_its_start_is_no_empty_table():
+    assert "truncated or invalid" in read('{fields": ["id", "name"], "data": [[1, "Ada"]]}').held
 
 
 def test_an_array_of_another_length_is_rejected():

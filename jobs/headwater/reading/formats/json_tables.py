@@ -58,12 +58,18 @@ def branches(value: dict[str, Any], path: str = "", root: dict[str, Any] | None 
 
 def nested_branches(branch: Branch) -> list[Branch]:
     """The arrays within a branch's items, such as the rows of each page, joined by path."""
-    joined: dict[str, Branch] = {}
-    for item in () if isinstance(branch.items, Excerpt) else _objects_among(branch.items):
-        for inner in branches(item, branch.path):
-            if inner.path != branch.path:
-                rows = named_items(inner.items, inner.names)
-                joined.setdefault(inner.path, Branch(inner.path, [], names_path=inner.names_path)).items.extend(rows)
+    items = [] if isinstance(branch.items, Excerpt) else list(_objects_among(branch.items))
+    within = [
+        {inner.path: inner for inner in branches(item, branch.path) if inner.path != branch.path} for item in items
+    ]
+    joined = {path: Branch(path, [], names_path=inner.names_path) for found in within for path, inner in found.items()}
+    for item, found in zip(items, within, strict=True):
+        for path, inner in found.items():
+            joined[path].items.extend(named_items(inner.items, inner.names))
+        # Where other items have an array of records, one may have a single record.
+        for path, record in objects(item, branch.path, _DEPTH):
+            if path in joined and path not in found and record:
+                joined[path].items.append(record)
     return list(joined.values())
 
 

@@ -17,9 +17,10 @@ from headwater.settings import Feed
 
 _START = re.compile(
     rb"""(?://.*\n|```.*\n)?\s*(?:
-        \{\s*["}]                                               # an object
+        \{\s*["}]                                                    # an object
         | (?:\[\s*+)++(?:[]{]|"[^"]*"\s*[],]|(?:-?[\d.]+|null)\s*,)  # an array, perhaps of arrays
-        | .*\n\{".*\}\s*(?:\n\{"|$)                             # lines, of which the first is broken
+        | .*\n\{".*\}\s*(?:\n\{"|$)                                  # lines, of which the first is broken
+        | [{[](?=.*").*[]}]\s*\Z                                     # one broken line, which is no header
     )""",
     re.VERBOSE,
 )
