@@ -75,6 +75,12 @@ def test_lines_with_objects_or_empty_lists_in_them_are_no_envelopes():
 
 def test_a_document_that_is_broken_at_its_start_is_no_empty_table():
     assert "truncated or invalid" in read('{fields": ["id", "name"], "data": [[1, "Ada"]]}').held
+    assert "truncated or invalid" in read('-{"fields": ["id", "name"], "data": [[1, "Ada"]]}').held
+
+
+def test_a_single_record_in_another_page_is_named():
+    result = read(json.dumps({"pages": [{"one": ADA}, {"rows": [BO]}]}))
+    assert (result.rows, result.notes) == (CLEAN[1:], ["Left out the records at pages.one; format.rows chooses."])
 
 
 def test_an_array_of_another_length_is_rejected():

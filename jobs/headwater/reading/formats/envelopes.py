@@ -135,7 +135,10 @@ class Envelopes:
         paths = [branch.path for branch in chosen]
         self._report.records_at = list(dict.fromkeys([*self._report.records_at, *paths]))
         most_columns = len(self._matcher.expected) / 2
-        lone = [path for path, it in objects(document, "", _LONE_DEPTH) if path and 0 < most_columns < self._fit(it)]
+        pages = [(it.path, item) for it in found if it.path not in paths for item in it.items[:_RECORDS_SAMPLED]]
+        holders = [(path, item) for path, item in [("", document), *pages] if isinstance(item, dict)]
+        inner = (entry for path, holder in holders for entry in objects(holder, path, _LONE_DEPTH))
+        lone = [path for path, record in inner if path and 0 < most_columns < self._fit(record)]
         for path in [*self._tables(found), *lone]:
             is_taken = any(it in (path, ".") or it.startswith(f"{path}.") or path.startswith(f"{it}.") for it in paths)
             if not is_taken and path != "." and len(self._report.notes) < _NOTES_AT_MOST:

@@ -20,7 +20,7 @@ _START = re.compile(
         \{\s*["}]                                                    # an object
         | (?:\[\s*+)++(?:[]{]|"[^"]*"\s*[],]|(?:-?[\d.]+|null)\s*,)  # an array, perhaps of arrays
         | .*\n\{".*\}\s*(?:\n\{"|$)                                  # lines, of which the first is broken
-        | [{[](?=.*").*[]}]\s*\Z                                     # one broken line, which is no header
+        | (?:[{[](?=.*")|[^,;|\t\n]{1,8}\{").*[]}]\s*\Z              # one broken line, which is no header
     )""",
     re.VERBOSE,
 )
