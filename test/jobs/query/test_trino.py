@@ -79,21 +79,23 @@ def processes_under(folder):
     return [int(line.split()[0]) for line in lines if f"{folder}/headwater-trino-" in line]
 
 
-class TestOneServer:
-    @pytest.fixture(scope="class")
-    def trino(self, described):
-        sales = described["catalog"]["sales"]
-        extras = {
-            "outdated": {**sales, "columns": {**sales["columns"], "added": "bigint"}},
-            "absent": {"columns": sales["columns"]},
-        }
-        tables = glue.glue_tables(described["catalog"] | extras)
-        for view in described["views"]:
-            declared = {name: view[name[0].lower() + name[1:]] for name in tables[glue.DATABASE, view["name"]]}
-            tables[glue.DATABASE, view["name"]] = declared
-        with glue.serving(tables) as endpoint, server.running(described["installation"], endpoint) as address:
-            yield Trino(described["catalog"], address)
+@pytest.fixture(scope="class")
+def trino(described):
+    """One server for the class below, stopped before the commands start their own."""
+    sales = described["catalog"]["sales"]
+    extras = {
+        "outdated": {**sales, "columns": {**sales["columns"], "added": "bigint"}},
+        "absent": {"columns": sales["columns"]},
+    }
+    tables = glue.glue_tables(described["catalog"] | extras)
+    for view in described["views"]:
+        declared = {name: view[name[0].lower() + name[1:]] for name in tables[glue.DATABASE, view["name"]]}
+        tables[glue.DATABASE, view["name"]] = declared
+    with glue.serving(tables) as endpoint, server.running(described["installation"], endpoint) as address:
+        yield Trino(described["catalog"], address)
 
+
+class TestOneServer:
     def test_every_example_view_runs_as_declared_and_gives_the_local_answer(self, described, trino, local):
         names = [view["name"] for view in described["views"]]
         assert {name.split("_")[0] for name in names} == {*EXAMPLES, "sales"}
