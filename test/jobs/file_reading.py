@@ -26,6 +26,7 @@ class Result:
     held: str | None
     notes: list
     splits: int
+    is_blank: bool
 
     @property
     def reasons(self):
@@ -54,7 +55,7 @@ def read_as(data, feed, path="file", secrets=None):
             parts = [SplitResult(number, split, ReadReport()) for number, split in enumerate(outcome)]
             batches = [list(read_split(storage, part.split, feed, part.report)) for part in parts]
             outcome = judge(parts, feed)
-    result = Result([], [], [], outcome.report.held, outcome.report.notes, len(parts))
+    result = Result([], [], [], outcome.report.held, outcome.report.notes, len(parts), outcome.report.is_blank)
     for part, first in () if result.held else outcome.offsets():
         for before, typed in batches[part.number]:
             for at, row in enumerate(typed.with_extra().to_pylist()):

@@ -1,6 +1,5 @@
 """What the executors do: read splits of landed files, once to validate them and once to load them."""
 
-import gzip
 from collections.abc import Collection, Iterator
 
 import msgspec
@@ -17,13 +16,10 @@ from headwater.storage import Storage
 
 Columns = dict[str, pa.Array]
 
-_BLANK_BYTES = 1 << 16
-
 
 class SplitSummary(msgspec.Struct):
     report: ReadReport
     has_unreadable_key: bool = False
-    is_blank: bool = False
 
 
 def validate_split(
@@ -42,8 +38,6 @@ def validate_split(
             values = rows.with_extra() if "hw_extra" in names else rows.values
             values = values.select([name for name in values.schema.names if name in names])
             yield _accepted(values.append_column("hw_kind", _kinds(rows)), rows, number, before)
-    if not summary.report.rows and not summary.report.held and split.size <= _BLANK_BYTES:
-        summary.is_blank = _is_blank(storage.read(split.key) or b"")
     yield _position(number, np.zeros(1, np.int64)) | {"hw_summary": pa.array([msgspec.json.encode(summary)])}
 
 
@@ -54,12 +48,6 @@ def load_split(storage: Storage, feed: Feed, number: int, split: Split) -> Itera
         yield _accepted(rows.with_extra(), rows, number, before)
     if report.held or report.is_badly_split:
         raise RuntimeError(f"{split.key} is no longer as it was when this run first read it. {report.held or ''}")
-
-
-def _is_blank(content: bytes) -> bool:
-    """Whether a file holds only white space and byte-order marks, as a failed export does, compressed or not."""
-    text = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
-    return not text.strip(b" \t\r\n\0\x1a\xef\xbb\xbf\xfe\xff")
 
 
 def _kinds(rows: TypedRows) -> pa.Array:

@@ -119,7 +119,7 @@ class Validation:
             reading,
             notes=tuple(notes),
             counts=Counts(report.rows, report.rejected),
-            is_blank=all(it.is_blank for it in summaries),
+            is_blank=report.is_blank,
             deletes_keys=reading.mode == "snapshot" or bool(load and load.delete_when),
         )
 

@@ -39,6 +39,7 @@ _REFUSED = {
     ),
     rb"(\xef\xbb\xbf)?<\?xml.*<(\w+:)?Workbook\s.*office:spreadsheet": f"It is an XML Spreadsheet 2003. {_READABLE}",
 }
+_BLANK = " \t\r\n\f\v\0\x1a\xa0\ufeff"
 _WORKBOOKS = (b"PK\x03\x04", XLS_START)
 _METADATA = re.compile(
     r"(?i)(?<![a-z])(meta[-_ ]?data|data[-_ ]?package|schema|code[-_ ]?book|dictionary|layout|read[-_ ]?me"
@@ -49,6 +50,7 @@ _METADATA = re.compile(
 def read_file(stream: IO[bytes], size: int, feed: Feed, report: ReadReport, keys: Keys) -> Iterator[RawRows]:
     """All rows of a seekable file, through any archives and encryption. Raises Held."""
     metadata, has_data = [], False
+    report.is_blank = True  # Until a reader finds something in it.
     for name, member in Unpacker(size, feed.format.skip_members, keys, report.notes).members(stream):
         if _METADATA.search(name) and not _has_most_columns(member, feed):
             metadata.append(name)
@@ -69,6 +71,7 @@ def read_member(stream: IO[bytes], feed: Feed, report: ReadReport) -> Iterator[R
     if refusal := _refusal(head):
         raise Held(refusal)
     if head.startswith(b"PAR1"):
+        report.is_blank = False
         return read_parquet(stream, feed)
     if head.startswith(_WORKBOOKS):
         return read_workbook(stream, feed, report)
@@ -152,6 +155,7 @@ def _text_encoding(stream: IO[bytes], feed: Feed) -> str | None:
 def _read_text(stream: IO[bytes], feed: Feed, report: ReadReport) -> Iterator[RawRows]:
     with as_utf8(stream, _text_encoding(stream, feed), report.notes) as text:
         head = peek(text, SAMPLE_BYTES)
+        report.is_blank &= not head.decode(errors="replace").strip(_BLANK)
         if is_xml(head, feed):
             yield from read_xml(text, feed, report)
         elif is_json(head) and not is_json_lines(head):

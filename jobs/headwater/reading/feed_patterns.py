@@ -43,6 +43,14 @@ def groups(pattern: str, text: str, setting: str) -> dict[str, str] | None:
     return found
 
 
+def check_patterns(feed: Feed) -> None:
+    """Raises UsageError for a pattern that RE2 refuses."""
+    not_data(feed.format, [""])
+    for column in feed.columns:
+        if column.from_path is not None:
+            groups(column.from_path, "", f"columns.{column.name}.fromPath")
+
+
 def values_from_path(feed: Feed, path: str) -> dict[str, str]:
     """The text of each column that has `fromPath`, by the column's name."""
     values = {}

@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 from headwater.manifests import LandedFile
 from headwater.reading import splits as reading
 from headwater.reading.encryption.keys import Keys
+from headwater.reading.feed_patterns import check_patterns
 from headwater.reading.limits import Held
 from headwater.reading.raw import counted
 from headwater.reading.report import ReadReport, combined
 from headwater.reading.splits import Split
 from headwater.reading.surroundings.body import check_count
+from headwater.reading.unpacking import is_packed
 from headwater.reading.values.evidence import Sign, decide, presumed
 from headwater.settings import Decryption, Feed, Settings
 from headwater.storage import storage_at
@@ -39,10 +41,18 @@ class Verdict:
 
 
 def plan_splits(settings: Settings, file: LandedFile, feed: Feed) -> list[Split]:
-    """How to read a landed file under `feed`, which may be an earlier version of the one in the settings."""
+    """How to read a landed file under `feed`, which may be an earlier version of the one in the settings.
+
+    A pattern or a secret that is wrong fails here, on Spark's driver, where its message stays plain.
+    """
+    check_patterns(feed)
     storage = storage_at(settings.lake)
     keys = Keys(settings.decryption or Decryption(), settings.aws.region if settings.aws else None)
     whole = Split(file.key, file.size, presumed(feed.format), path=file.path, keys=keys)
+    if keys.references != Decryption():
+        with suppress(FileNotFoundError), storage.open(whole.key) as stream:
+            if is_packed(stream.read(512)):
+                keys.check()
     if whole.size > reading.SPLIT_BYTES and not keys.references.pgp_signer:  # Only a whole file can be verified.
         with suppress(FileNotFoundError), storage.open(whole.key) as stream:  # Reading it will say that it is gone.
             return [replace(whole, range=part) for part in reading.ranges_of(stream, whole.size, feed)] or [whole]
@@ -51,7 +61,7 @@ def plan_splits(settings: Settings, file: LandedFile, feed: Feed) -> list[Split]
 
 def judge(parts: list[SplitResult], feed: Feed) -> Verdict | list[Split]:
     """A verdict, or the splits to read instead where the file was split wrongly or read by the wrong conventions."""
-    report, first = combined(part.report for part in parts), parts[0].split
+    report, first = combined([part.report for part in parts]), parts[0].split
     if report.is_badly_split:
         return [replace(first, range=None)]
     if not report.held:

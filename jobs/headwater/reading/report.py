@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import msgspec
 
@@ -19,6 +19,8 @@ class ReadReport(msgspec.Struct):
     evidence: Evidence = {}
     notes: list[str] = []
     held: str | None = None
+    is_blank: bool = False
+    """Whether the file has no rows, and nothing such as a header to show that it was meant to have none."""
     is_badly_split: bool = False
     starts_with_reject: bool = False
     ignored: int = 0
@@ -72,9 +74,9 @@ class ReadReport(msgspec.Struct):
         return "".join(f" {cure}" for cure in cures)
 
 
-def combined(reports: Iterable[ReadReport]) -> ReadReport:
+def combined(reports: Sequence[ReadReport]) -> ReadReport:
     """A file's report from those of its splits, in order."""
-    whole = ReadReport()
+    whole = ReadReport(is_blank=all(report.is_blank for report in reports))
     for report in reports:
         whole.starts_with_reject |= report.starts_with_reject and not whole.rows
         whole.rows += report.rows

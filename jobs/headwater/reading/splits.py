@@ -144,12 +144,13 @@ def _failure_reported(report: ReadReport) -> Iterator[None]:
     try:
         yield
     except Held as held:
-        report.held = str(held)
+        report.held, report.is_blank = str(held), False
     except BadSplit:
         report.is_badly_split = True
     except (OSError, MemoryError, ImportError, VisibleError):  # The fault of this machine, or of the settings.
         raise
     except Exception as error:
+        report.is_blank = False
         report.held = f"It cannot be read ({type(error).__name__}: {error}). Ask for it again, or in another format."
 
 

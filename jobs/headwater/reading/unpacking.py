@@ -22,7 +22,7 @@ from headwater.reading.limits import MEGABYTE, Held
 
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
-    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
 _ZIP = re.compile(rb"PK(\x03\x04|\x05\x06|\x07\x08)")

@@ -29,6 +29,7 @@ def read_workbook(stream: IO[bytes], feed: Feed, report: ReadReport) -> Iterator
     try:
         tables = [_SheetTable(sheet, feed, report) for sheet in _sheets(stream)]
         chosen = _choose(tables, feed)
+        report.is_blank &= not any(table.has_cells for table in chosen)
         report.notes += [
             f"Left out the sheet {quoted(it.sheet.name)}." for it in tables if it.head and it not in chosen
         ]
@@ -62,6 +63,7 @@ class _SheetTable:
         self._report = report
         matcher, given = Matcher(feed), feed.format
         first = list(islice(sheet.rows(), 2 * limits.HEADER_ROWS))
+        self.has_cells = bool(first)
         dropped = not_data(given, [_line(row) for _, row in first])
         self.head = [entry for at, entry in enumerate(first) if at not in dropped]
         self.headers = matcher.declared_headers()
