@@ -1,5 +1,6 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
+import type { Deployed } from "../spec/stack/changes";
 import { databaseName, defaultPrefix } from "../spec/stack/names";
 import type { Stack } from "../spec/stack/schema";
 import { Alerts } from "./alerts";
@@ -7,7 +8,7 @@ import { Artifacts } from "./artifacts";
 import { existingBucket, SecureBucket } from "./base/bucket";
 import type { Lake } from "./base/lake";
 import { grantReaders } from "./base/lake-formation";
-import { keeping, type Site } from "./base/site";
+import { dataProtection, type Site } from "./base/site";
 import { createKey } from "./key";
 import { Network } from "./network";
 import type { PipelineArgs } from "./pipeline/context";
@@ -26,7 +27,15 @@ export interface FoundationNodes {
 /** The resources that all of a stack's feeds share. */
 export type Foundation = Omit<PipelineArgs, "deployed"> & { nodes: FoundationNodes };
 
-export function createFoundation(name: string, stack: Stack, parent: pulumi.Resource): Foundation {
+export const prefixOfStack = ({ prefix }: Stack): string =>
+  prefix ?? defaultPrefix(pulumi.getProject(), pulumi.getStack());
+
+export function createFoundation(
+  name: string,
+  stack: Stack,
+  deployed: Promise<Deployed>,
+  parent: pulumi.Resource,
+): Foundation {
   const child = { parent };
   const { adopt } = stack;
   const { site, key } = createSite(name, stack, parent);
@@ -38,12 +47,12 @@ export function createFoundation(name: string, stack: Stack, parent: pulumi.Reso
   const network =
     stack.network.mode === "none"
       ? undefined
-      : new Network(`${name}-network`, { site, settings: stack.network, adoptAddress: adopt.address }, child);
+      : new Network(`${name}-network`, { site, settings: stack.network, adoptAddress: adopt.address, deployed }, child);
   // Deleting a database deletes its tables' entries, which alone say which Iceberg files are current.
   const database = new aws.glue.CatalogDatabase(
     name,
     { name: databaseName(site.prefix), description: "Tables and views", tags: site.tags },
-    { parent, ...keeping(site), import: adopt.database },
+    { parent, ...dataProtection(site), import: adopt.database },
   );
   grantReaders(name, site, database.name, parent);
   const lake: Lake = { bucket, artifacts: artifacts.bucket, database: database.name, alertTopic: topic.arn };
@@ -59,7 +68,7 @@ export function createFoundation(name: string, stack: Stack, parent: pulumi.Reso
 }
 
 function createSite(name: string, stack: Stack, parent: pulumi.Resource): { site: Site; key?: aws.kms.Key } {
-  const prefix = stack.prefix ?? defaultPrefix(pulumi.getProject(), pulumi.getStack());
+  const prefix = prefixOfStack(stack);
   const site: Site = {
     prefix,
     stack: pulumi.getStack(),

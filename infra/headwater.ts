@@ -1,12 +1,14 @@
 import * as pulumi from "@pulumi/pulumi";
 import { VisibleError } from "../spec/errors";
 import { type FeedSource, loadFeeds } from "../spec/feed/load";
+import { tablesOf } from "../spec/lake/tables";
 import { resolveStack } from "../spec/stack/resolve";
 import type { StackInput } from "../spec/stack/schema";
 import { isPlanning } from "./base/planning";
 import { warnOfExposedSecrets } from "./base/secrecy";
 import { siteOfFeed } from "./base/site";
-import { createFoundation, type FoundationNodes } from "./foundation";
+import { checkChange, deployedLake, HEADWATER_TYPE, readState } from "./changes";
+import { createFoundation, type FoundationNodes, prefixOfStack } from "./foundation";
 import { Pipeline } from "./pipeline";
 import { FeedServing, Serving } from "./serving";
 
@@ -42,8 +44,13 @@ export class Headwater extends pulumi.ComponentResource {
   readonly nodes: HeadwaterNodes;
 
   constructor(name: string, args: HeadwaterArgs, opts?: pulumi.ComponentResourceOptions) {
-    super("headwater:index:Headwater", name, {}, opts);
-    ({ nodes: this.nodes, outputs: this.outputs } = withoutStackTrace(() => declare(name, args, this)));
+    // The component waits for the check of this change, and every resource in it waits for its parent.
+    const [dependsOn, waitFor] = pulumi.deferredOutput<pulumi.Resource[]>();
+    super(HEADWATER_TYPE, name, {}, pulumi.mergeOptions(opts, { dependsOn }));
+    const { nodes, outputs, checked } = withoutStackTrace(() => declare(name, args, this));
+    waitFor(checked.apply((): pulumi.Resource[] => []));
+    this.nodes = nodes;
+    this.outputs = outputs;
     this.registerOutputs({ ...this.outputs });
   }
 }
@@ -52,7 +59,7 @@ function declare(
   name: string,
   { feeds: sources, ...settings }: HeadwaterArgs,
   parent: pulumi.Resource,
-): Pick<Headwater, "nodes" | "outputs"> {
+): Pick<Headwater, "nodes" | "outputs"> & { checked: pulumi.Output<void> } {
   const feeds = loadFeeds(sources).map(({ feed }) => feed);
   const context = {
     name: pulumi.getStack(),
@@ -61,7 +68,10 @@ function declare(
   };
   const { stack, feeds: deployedFeeds } = resolveStack(settings, feeds, context);
   warnOfExposedSecrets(Object.keys(settings));
-  const { nodes: shared, ...foundation } = createFoundation(name, stack, parent);
+  const before = readState(name).then((state) => deployedLake(state, name, prefixOfStack(stack)));
+  const { nodes: shared, ...foundation } = createFoundation(name, stack, before, parent);
+  const tables = feeds.map((feed) => tablesOf(feed).main.name);
+  const checked = checkChange(name, { site: foundation.site, stack, deployed: before, tables }, parent);
   const { lake } = foundation;
   const quicksight = stack.quicksight.principals.length > 0 ? stack.quicksight : undefined;
   const serving = new Serving(name, { site: foundation.site, lake, quicksight }, { parent });
@@ -84,7 +94,7 @@ function declare(
     nodes.feeds[feed.name] = { pipeline, serving: served };
     outputs.feeds[feed.name] = { workflow: pipeline.nodes.workflow.name, dashboard: served.dashboardUrl };
   }
-  return { nodes, outputs };
+  return { nodes, outputs, checked };
 }
 
 /** Pulumi prints a RunError's message alone. */

@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { policyOf } from "./base/policy";
-import { arnOf, keeping, type Site } from "./base/site";
+import { arnOf, dataProtection, type Site } from "./base/site";
 
 /** A customer key for the stack's buckets, parameters, logs and alerts. */
 export function createKey(name: string, site: Site, opts: pulumi.CustomResourceOptions): aws.kms.Key {
@@ -36,6 +36,6 @@ export function createKey(name: string, site: Site, opts: pulumi.CustomResourceO
       deletionWindowInDays: site.protect ? 30 : 7,
       tags: site.tags,
     },
-    { ...opts, ...keeping(site) },
+    { ...opts, ...dataProtection(site) },
   );
 }

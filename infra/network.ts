@@ -1,17 +1,19 @@
 import * as aws from "@pulumi/aws";
 import * as awsx from "@pulumi/awsx";
 import * as pulumi from "@pulumi/pulumi";
+import type { Deployed } from "../spec/stack/changes";
 import { awsName } from "../spec/stack/names";
 import type { Stack } from "../spec/stack/schema";
 import { useCatalogKey } from "./base/grants";
 import type { Statement } from "./base/policy";
-import { arnOf, keeping, type Site } from "./base/site";
+import { arnOf, dataProtection, type Site } from "./base/site";
 
 export interface NetworkArgs {
   site: Site;
   settings: Stack["network"];
   /** The allocation id of an address that a destroyed stack left behind. */
   adoptAddress?: string;
+  deployed: Promise<Deployed>;
 }
 
 /** Private subnets for the ingest jobs, so that partners see them come from one address. */
@@ -61,17 +63,22 @@ export class Network extends pulumi.ComponentResource {
 /** One zone is enough: a run uses one subnet, and one address means one NAT gateway. */
 function createVpc(
   name: string,
-  { site, settings, adoptAddress }: NetworkArgs,
+  { site, settings, adoptAddress, deployed }: NetworkArgs,
   parent: pulumi.Resource,
 ): { vpc: awsx.ec2.Vpc; address: aws.ec2.Eip; subnetId: pulumi.Output<string> } {
   const tags = { ...site.tags, Name: site.prefix };
   // Partners' firewalls hold this address, so it is kept as data is.
-  const address = new aws.ec2.Eip(name, { domain: "vpc", tags }, { parent, ...keeping(site), import: adoptAddress });
+  const address = new aws.ec2.Eip(
+    name,
+    { domain: "vpc", tags },
+    { parent, ...dataProtection(site), import: adoptAddress },
+  );
   const vpc = new awsx.ec2.Vpc(
     name,
     {
       cidrBlock: settings.cidr,
-      numberOfAvailabilityZones: 1,
+      // awsx takes no output here. Pulumi resolves a promise before awsx sees it.
+      availabilityZoneNames: chooseZone(settings, deployed, parent).then((zone) => [zone]) as unknown as string[],
       subnetStrategy: "Auto",
       natGateways: { strategy: "Single", elasticIpAllocationIds: [address.allocationId] },
       enableDnsSupport: true,
@@ -92,6 +99,19 @@ function createVpc(
     { parent },
   );
   return { vpc, address, subnetId: vpc.privateSubnetIds.apply(([first]) => first as string) };
+}
+
+/** A deployed subnet keeps its zone. Left to itself, awsx may pick a Local Zone, most of which have no NAT gateway. */
+async function chooseZone(
+  settings: Stack["network"],
+  deployed: Promise<Deployed>,
+  parent: pulumi.Resource,
+): Promise<string | undefined> {
+  const settled = settings.zone ?? (await deployed).vpc?.zone;
+  if (settled) return settled;
+  const filters = [{ name: "opt-in-status", values: ["opt-in-not-required"] }];
+  const { names = [] } = await aws.getAvailabilityZones({ state: "available", filters }, { parent });
+  return names.toSorted()[0];
 }
 
 function createSecurityGroup(

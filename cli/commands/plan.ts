@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { examples } from "../help";
-import { monthlyCosts } from "../plan/costs";
+import { monthlyCosts, runCosts } from "../plan/costs";
 import { ASSUMPTIONS } from "../plan/prices";
 import { renderPlan } from "../plan/render";
 import { isComponent } from "../plan/resources";
@@ -28,6 +28,7 @@ async function plan({ stack, json }: { stack: string; json?: boolean }): Promise
     resources: resources.filter((each) => !isComponent(each)).map(({ type, name, inputs }) => ({ type, name, inputs })),
     outputs,
     monthlyCost: { services: monthlyCosts(resources), assumptions: ASSUMPTIONS },
+    runCosts: runCosts(resources),
   };
   process.stdout.write(`${JSON.stringify(document, null, 2)}\n`);
 }

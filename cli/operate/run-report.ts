@@ -1,4 +1,5 @@
 import type { Node, WorkflowRun } from "@aws-sdk/client-glue";
+import { IDLE_PROPERTY } from "../../spec/jobs/workflow";
 import { printable, renderTable } from "../terminal";
 
 export interface NodeReport {
@@ -12,7 +13,8 @@ export interface NodeReport {
 export interface RunReport {
   workflow: string;
   runId: string;
-  outcome: "running" | "succeeded" | "failed";
+  /** `idle`: ingest found that no step had anything to do, and stopped the run. */
+  outcome: "running" | "idle" | "succeeded" | "failed";
   startedAt?: string;
   /** "all", or the date that it reloads from. */
   replay?: string;
@@ -29,20 +31,31 @@ export function reportOf(run: WorkflowRun): RunReport {
     .filter(({ Type }) => Type !== "TRIGGER")
     .map((node) => nodeReport(node, workflow))
     .sort((a, b) => ORDER.indexOf(a.name) - ORDER.indexOf(b.name));
-  const { FailedActions, TimeoutActions, StoppedActions, ErroredActions } = run.Statistics ?? {};
-  const isSound =
-    run.Status === "COMPLETED" &&
-    !(FailedActions || TimeoutActions || StoppedActions || ErroredActions) &&
-    nodes.every(({ state }) => state === "SUCCEEDED");
   return {
     workflow,
     runId: run.WorkflowRunId ?? "",
-    outcome: run.Status === "RUNNING" || run.Status === "STOPPING" ? "running" : isSound ? "succeeded" : "failed",
+    outcome: outcomeOf(run, nodes),
     startedAt: run.StartedOn?.toISOString(),
     replay: run.WorkflowRunProperties?.["headwater.replay"],
     error: run.ErrorMessage,
     nodes,
   };
+}
+
+function outcomeOf(
+  { Status, Statistics, WorkflowRunProperties }: WorkflowRun,
+  nodes: NodeReport[],
+): RunReport["outcome"] {
+  if (Status === "RUNNING" || Status === "STOPPING") return "running";
+  const { FailedActions, TimeoutActions, StoppedActions, ErroredActions } = Statistics ?? {};
+  if (FailedActions || TimeoutActions || ErroredActions) return "failed";
+  if (Status === "COMPLETED" && !StoppedActions && nodes.every(({ state }) => state === "SUCCEEDED"))
+    return "succeeded";
+  // The mark alone is not enough: the run goes on if Glue refuses to stop it.
+  const endedAtIngest = nodes.every(({ name, state }) =>
+    name === "ingest" ? ["STOPPED", "STOPPING", "SUCCEEDED"].includes(state) : state === "NOT_RUN",
+  );
+  return WorkflowRunProperties?.[IDLE_PROPERTY] && endedAtIngest ? "idle" : "failed";
 }
 
 function nodeReport({ Name = "", JobDetails, CrawlerDetails }: Node, workflow: string): NodeReport {
@@ -61,7 +74,7 @@ export function renderReport({ workflow, runId, outcome, startedAt, replay, erro
     each.error ? ["", `${each.name}: ${printable(each.error)}`] : [],
   );
   return [
-    `${workflow}: ${outcome}`,
+    `${workflow}: ${outcome}${outcome === "idle" ? " (nothing was new, so ingest stopped the run)" : ""}`,
     `Run ${runId}${replay ? ` (replay: ${printable(replay)})` : ""}, started ${startedAt}`,
     "",
     renderTable(nodes.map(({ name, state, seconds }) => ({ node: name, state, seconds }))),

@@ -33,7 +33,7 @@ function describePolicy(statements: Statement[], shorten: (name: string) => stri
   const targets = [...actionsOn.keys()];
   const lines = new Map<string, string[]>();
   for (const [target, actions] of actionsOn) {
-    if (isOnlyAWayIn(target, targets)) continue;
+    if (isOnlyAContainer(target, targets)) continue;
     const [service = "", place = ""] = target.split(/ (.*)/);
     const label = `${service} ${place === "*" ? [...new Set(actions)].join(", ") : accessOf(actions)}`;
     lines.set(label, [...(lines.get(label) ?? []), place === "*" ? "*" : shorten(place)]);
@@ -42,7 +42,7 @@ function describePolicy(statements: Statement[], shorten: (name: string) => stri
 }
 
 /** A bucket, folder, catalog or database that is granted for the sake of what it holds. */
-function isOnlyAWayIn(target: string, all: string[]): boolean {
+function isOnlyAContainer(target: string, all: string[]): boolean {
   if (/^glue (catalog$|database\/)/.test(target)) return true;
   return target.startsWith("s3 ") && all.some((other) => other.startsWith(`${target}/`));
 }

@@ -21,7 +21,7 @@ const SAVED_BY: Record<string, string> = {
   KMS: "kmsKey: false",
 };
 
-/** A month of what is declared, by service, dearest first. */
+/** A month in which every run finds new files, by service, dearest first. */
 export function monthlyCosts(resources: Declared[]): Cost[] {
   const count = (kind: string): number => ofKind(resources, kind).length;
   const items: [string, number][] = [
@@ -38,12 +38,42 @@ export function monthlyCosts(resources: Declared[]): Cost[] {
     .sort((a, b) => b.dollars - a.dollars);
 }
 
-function costsOfFeed(resources: Declared[]): [string, number][] {
+/** What one run of a feed costs, in dollars. */
+export interface RunCost {
+  feed: string;
+  runsAMonth: number;
+  working: number;
+  /** Of a run that ingest stops, since no step has anything to do. */
+  idle: number;
+}
+
+export function runCosts(resources: Declared[]): RunCost[] {
+  const rounded = (dollars: number): number => Math.round(dollars * 10_000) / 10_000;
+  return [...byFeed(resources)]
+    .filter(([feed]) => feed)
+    .map(([feed, own]) => {
+      const ingest = ofKind<Job>(own, "glue Job").find(({ name }) => name.endsWith("-ingest"));
+      const idle = ((ingest?.inputs.maxCapacity ?? 0) * ASSUMED.minutes.idle * PRICES.dpuHour.other) / 60;
+      const working = workingRun(own).reduce((sum, [, dollars]) => sum + dollars, 0);
+      return { feed, runsAMonth: Math.round(runsOf(own)), working: rounded(working), idle: rounded(idle) };
+    });
+}
+
+function runsOf(resources: Declared[]): number {
   const schedule = scheduleOf(resources);
-  const runs = schedule ? runsAMonth(schedule) : ASSUMED.manualRuns;
+  return schedule ? runsAMonth(schedule) : ASSUMED.manualRuns;
+}
+
+function costsOfFeed(resources: Declared[]): [string, number][] {
+  const runs = runsOf(resources);
+  const monthly = workingRun(resources).map(([service, dollars]): [string, number] => [service, dollars * runs]);
+  return [...monthly, ["S3", ASSUMED.gigabytesPerFeed * PRICES.storedGigabyte]];
+}
+
+function workingRun(resources: Declared[]): [string, number][] {
   const crawl = (ASSUMED.crawlerDpus * ASSUMED.minutes.crawl * PRICES.dpuHour.other) / 60;
   const refresh = (ASSUMED.gigabytesPerRefresh * PRICES.scannedTerabyte) / 1000;
-  const perRun: [string, number][] = [
+  return [
     ...ofKind<Job>(resources, "glue Job").map(({ name, inputs }): [string, number] => [
       "Glue jobs",
       jobRun(name, inputs),
@@ -52,8 +82,6 @@ function costsOfFeed(resources: Declared[]): [string, number][] {
     ["Athena", ofKind(resources, "quicksight DataSet").length * refresh],
     ...paidEngine(resources),
   ];
-  const monthly = perRun.map(([service, dollars]): [string, number] => [service, dollars * runs]);
-  return [...monthly, ["S3", ASSUMED.gigabytesPerFeed * PRICES.storedGigabyte]];
 }
 
 function jobRun(name: string, job: Job): number {

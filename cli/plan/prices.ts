@@ -13,7 +13,7 @@ export const PRICES = {
 };
 
 export const ASSUMED = {
-  minutes: { ingest: 2, curate: 3, enrich: 5, crawl: 10 },
+  minutes: { ingest: 2, curate: 3, enrich: 5, crawl: 10, idle: 2 },
   crawlerDpus: 2,
   manualRuns: 30,
   textsPerRun: 1000,
@@ -29,9 +29,10 @@ const { dpuHour } = PRICES;
 export const ASSUMPTIONS = [
   `List prices in us-east-1 as of ${PRICES_AS_OF}. A DPU-hour is $${dpuHour.spark} for Spark, $${dpuHour.flex} on ` +
     `Flex, and $${dpuHour.other} for Python Shell and crawlers.`,
-  `Every run finds new files: ingest takes ${minutes.ingest} minutes, curate ${minutes.curate} and enrich ` +
+  `The month's total takes every run to be a working one, in which ingest takes ${minutes.ingest} minutes, curate ${minutes.curate} and enrich ` +
     `${minutes.enrich}, on all their workers. A crawl bills its ${minutes.crawl}-minute minimum on ` +
     `${ASSUMED.crawlerDpus} DPUs.`,
+  `An idle run is ingest alone, for ${minutes.idle} minutes: it finds that no step has anything to do, and stops the run.`,
   `A feed without a schedule runs ${ASSUMED.manualRuns} times a month. A feed stores ${ASSUMED.gigabytesPerFeed} GB, ` +
     `and each refresh of a view scans ${ASSUMED.gigabytesPerRefresh} GB.`,
   `A paid engine scores ${ASSUMED.textsPerRun} new texts of ${ASSUMED.charactersPerText} characters per run, ` +

@@ -1,9 +1,9 @@
 import type { Declared } from "../../infra/offline/evaluate";
 import { renderGrid } from "../terminal";
 import { describeRoles } from "./access";
-import { monthlyCosts } from "./costs";
+import { monthlyCosts, runCosts } from "./costs";
 import { ASSUMPTIONS } from "./prices";
-import { byFeed, type Having, isComponent, kindOf, ofKind } from "./resources";
+import { byFeed, isComponent, kindOf, ofKind, type WithInputs } from "./resources";
 import { drawWorkflow } from "./workflow";
 
 const WIDTH = 116;
@@ -29,7 +29,7 @@ export function renderPlan(stack: string, resources: Declared[]): string {
     ...sections,
     "",
     "Estimated cost per month",
-    ...indent([...costTable(resources), "", ...ASSUMPTIONS.flatMap(wrap)]),
+    ...indent([...costTable(resources), "", ...runCostTable(resources), "", ...ASSUMPTIONS.flatMap(wrap)]),
   ].join("\n");
 }
 
@@ -70,7 +70,7 @@ function listResources(resources: Declared[], shorten: (name: string) => string)
 }
 
 /** A resource's name in AWS, or that of the one it is a part of. */
-function labelOf({ name, inputs }: Having<Record<string, string>>): string {
+function labelOf({ name, inputs }: WithInputs<Record<string, string>>): string {
   const { dataSetId, key, role, bucket, rule, functionName, endpoint } = inputs;
   const own = dataSetId ?? key?.split("/").at(-1) ?? (inputs.policy && role) ?? inputs.name;
   return own ?? bucket ?? rule ?? functionName ?? inputs.function ?? endpoint ?? name;
@@ -81,5 +81,17 @@ function costTable(resources: Declared[]): string[] {
   const total = { service: "Total", dollars: costs.reduce((sum, { dollars }) => sum + dollars, 0), savedBy: "" };
   const columns = ["Service", "US$", "Saved by"].map((name) => ({ name, alignRight: name === "US$" }));
   const rows = [...costs, total].map(({ service, dollars, savedBy = "" }) => [service, dollars.toFixed(2), savedBy]);
+  return renderGrid(columns, rows).split("\n");
+}
+
+function runCostTable(resources: Declared[]): string[] {
+  const names = ["Feed", "Runs a month", "US$ a working run", "US$ an idle run"];
+  const columns = names.map((name) => ({ name, alignRight: name !== "Feed" }));
+  const rows = runCosts(resources).map(({ feed, runsAMonth, working, idle }) => [
+    feed,
+    String(runsAMonth),
+    working.toFixed(4),
+    idle.toFixed(4),
+  ]);
   return renderGrid(columns, rows).split("\n");
 }

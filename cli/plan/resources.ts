@@ -1,7 +1,7 @@
 import type { Declared } from "../../infra/offline/evaluate";
 
 /** A declared resource, with the inputs that a reader of it expects. */
-export type Having<Inputs> = Omit<Declared, "inputs"> & { inputs: Inputs };
+export type WithInputs<Inputs> = Omit<Declared, "inputs"> & { inputs: Inputs };
 
 export const isComponent = ({ type }: Declared): boolean => type.startsWith("headwater:");
 
@@ -9,8 +9,8 @@ export const isComponent = ({ type }: Declared): boolean => type.startsWith("hea
 export const kindOf = ({ type }: { type: string }): string =>
   type.replace(/^aws:(\w+)\/\w+:/, "$1 ").replaceAll(":", " ");
 
-export function ofKind<Inputs = Declared["inputs"]>(resources: Declared[], kind: string): Having<Inputs>[] {
-  return resources.filter((resource) => kindOf(resource) === kind) as Having<Inputs>[];
+export function ofKind<Inputs = Declared["inputs"]>(resources: Declared[], kind: string): WithInputs<Inputs>[] {
+  return resources.filter((resource) => kindOf(resource) === kind) as WithInputs<Inputs>[];
 }
 
 /** Resources by the feed that they serve, after the shared ones, whose key is empty. */

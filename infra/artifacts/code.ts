@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import type { Stage } from "../../spec/lake/layout";
 import { packagePath } from "../../spec/package";
-import { type Built, cachedZip, digestOf } from "./zip";
+import { type BuiltFile, cachedZip, digestOf } from "./zip";
 
 /** The `headwater` Python package, importable from its zip. */
-export function codeZip(): Built {
+export function codeZip(): BuiltFile {
   const modules = readdirSync(packagePath("jobs/headwater"), { recursive: true, encoding: "utf8" })
     .filter((path) => path.endsWith(".py"))
     .map((path) => `headwater/${path.replaceAll("\\", "/")}`)
@@ -13,7 +13,7 @@ export function codeZip(): Built {
   return cachedZip("headwater.zip", digestOf(...modules.flat()), () => Object.fromEntries(modules));
 }
 
-export function entryScript(stage: Stage): Built {
+export function entryScript(stage: Stage): BuiltFile {
   const path = packagePath("jobs/glue", `${stage}.py`);
   return { name: `${stage}.py`, digest: digestOf(readFileSync(path)), path };
 }

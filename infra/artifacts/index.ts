@@ -6,7 +6,7 @@ import { type BucketRef, SecureBucket } from "../base/bucket";
 import type { Site } from "../base/site";
 import { codeZip, entryScript } from "./code";
 import { requirementsOf, wheelsZip } from "./wheels";
-import { type Built, digestOf } from "./zip";
+import { type BuiltFile, digestOf } from "./zip";
 
 /** The folders of the artifacts bucket. */
 export const SHARED = "shared/";
@@ -35,13 +35,13 @@ export class Artifacts extends pulumi.ComponentResource {
   /** Builds and uploads what a job needs, unless another job needed it first. */
   codeOf(feed: Feed, stage: Stage): JobCode {
     return {
-      script: this.share(entryScript(stage)),
-      code: this.share(codeZip()),
-      wheels: this.share(wheelsZip(requirementsOf(feed, stage))),
+      script: this.uploadOnce(entryScript(stage)),
+      code: this.uploadOnce(codeZip()),
+      wheels: this.uploadOnce(wheelsZip(requirementsOf(feed, stage))),
     };
   }
 
-  private share({ name, digest, path }: Built): pulumi.Output<string> {
+  private uploadOnce({ name, digest, path }: BuiltFile): pulumi.Output<string> {
     const object = { key: `${SHARED}${digest}/${name}`, source: new pulumi.asset.FileAsset(path) };
     const address = this.uploaded.get(name) ?? upload(`${this.name}-${name}`, this.site, this.bucket, object, this);
     this.uploaded.set(name, address);

@@ -6,7 +6,7 @@ import { VisibleError } from "../../spec/errors";
 import type { Feed } from "../../spec/feed/schema";
 import type { Stage } from "../../spec/lake/layout";
 import { packagePath } from "../../spec/package";
-import { type Built, cachedZip, digestOf, type Files } from "./zip";
+import { type BuiltFile, cachedZip, digestOf, type Files } from "./zip";
 
 /** AWS publishes no glibc version for Python Shell, so its wheels ask for the oldest in use. */
 const PYTHON_SHELL = { python: "3.9.2", glibc: 17 }; // pip reads 3.9 as 3.9.0, which cryptography excludes.
@@ -20,7 +20,7 @@ export function requirementsOf(feed: Feed, stage: Stage): string[] {
 }
 
 /** The pinned wheels for Glue's Python and platform, in the layout that Glue installs with no package index. */
-export function wheelsZip(lists: string[]): Built {
+export function wheelsZip(lists: string[]): BuiltFile {
   const lines = lists.flatMap((list) =>
     readFileSync(packagePath("jobs/requirements", `${list}.txt`), "utf8").split("\n"),
   );

@@ -7,8 +7,8 @@ import { isPlanning } from "../base/planning";
 
 export type Files = Record<string, Uint8Array>;
 
-/** A file that follows from its digest alone. */
-export interface Built {
+/** A file to upload. The same digest always means the same contents. */
+export interface BuiltFile {
   name: string;
   digest: string;
   path: string;
@@ -27,7 +27,7 @@ export function reproducibleZip(files: Files): Uint8Array {
 }
 
 /** A zip in the cache, made on first use. A plan only names it. */
-export function cachedZip(name: string, digest: string, contents: () => Files): Built {
+export function cachedZip(name: string, digest: string, contents: () => Files): BuiltFile {
   const path = join(cacheFolder(), "artifacts", digest, name);
   if (!isPlanning() && !existsSync(path)) {
     const zip = reproducibleZip(contents());

@@ -1,8 +1,8 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { awsName } from "../../spec/stack/names";
+import { bucketName } from "../../spec/stack/names";
 import { policyOf } from "./policy";
-import { keeping, type Site } from "./site";
+import { dataProtection, type Site } from "./site";
 
 /** A bucket, ours or not. */
 export interface BucketRef {
@@ -44,18 +44,20 @@ export class SecureBucket extends pulumi.ComponentResource implements BucketRef 
   constructor(name: string, args: SecureBucketArgs, opts?: pulumi.ComponentResourceOptions) {
     super("headwater:index:SecureBucket", name, {}, opts);
     const { site, purpose, holdsData = false } = args;
-    const kept = { parent: this, ...(holdsData && keeping(site)) };
+    const kept = { parent: this, ...(holdsData && dataProtection(site)) };
     const bucket = new aws.s3.Bucket(
       name,
       {
-        bucket: pulumi.all([site.account, site.region]).apply((place) => awsName(site.prefix, [purpose, ...place], 63)),
+        bucket: pulumi
+          .all([site.account, site.region])
+          .apply(([account, region]) => bucketName(site.prefix, purpose, account, region)),
         forceDestroy: !kept.protect,
         tags: site.tags,
       },
       { ...kept, import: args.adopt },
     );
     const lastSetting = configure(name, bucket, args, { parent: this, retainOnDelete: kept.retainOnDelete });
-    this.name = pulumi.all([bucket.bucket, lastSetting.id]).apply(([bucketName]) => bucketName);
+    this.name = pulumi.all([bucket.bucket, lastSetting.id]).apply(([configured]) => configured);
     this.arn = bucket.arn;
     this.key = site.key;
     this.previousKeys = site.previousKeys;

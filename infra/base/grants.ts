@@ -30,7 +30,7 @@ export function useCatalogKey(site: Site, access: "read" | "write"): Statement[]
 const READ = ["s3:GetObject"];
 const ADD = [...READ, "s3:PutObject", "s3:AbortMultipartUpload"];
 
-/** Listing what matches the patterns, and actions on it. Each ARN stands once: a role's policies may fill 10 KB. */
+/** Lets a role list and act on the matching keys. Each ARN is written once, as a role's policies are limited to 10 KB. */
 function useObjects(site: Site, bucket: BucketRef, patterns: string[], Action: string[]): Statement[] {
   return [
     { Action: ["s3:ListBucket"], Resource: [bucket.arn], Condition: { StringLike: { "s3:prefix": patterns } } },
@@ -51,7 +51,7 @@ export const addObjects = (site: Site, bucket: BucketRef, prefixes: string[]): S
   useObjects(site, bucket, below(prefixes), ADD);
 
 /** Reading, adding and deleting below prefixes. */
-export const ownObjects = (site: Site, bucket: BucketRef, prefixes: string[]): Statement[] =>
+export const manageObjects = (site: Site, bucket: BucketRef, prefixes: string[]): Statement[] =>
   useObjects(site, bucket, below(prefixes), [...ADD, "s3:DeleteObject"]);
 
 /** Actions on tables. Glue also checks each against the table's database and the catalog. */

@@ -4,7 +4,7 @@ import type { BucketRef } from "./bucket";
 /** What a stack's feeds share. */
 export interface Lake {
   bucket: BucketRef;
-  /** Code, settings and templates: all that `pulumi up` can make again. */
+  /** The jobs' code and settings, and the dashboards' templates. `pulumi up` can make all of it again. */
   artifacts: BucketRef;
   /** The Glue database of every feed's tables and views. */
   database: pulumi.Output<string>;

@@ -15,7 +15,7 @@ export interface Site {
   permissionsBoundary?: string;
   /** The customer key of buckets and parameters. */
   key?: pulumi.Output<string>;
-  /** The same key where its policy is ours, and so is known to admit logs, events and alarms. */
+  /** The key of logs and alerts. Only a key that the stack made is known to let those services use it. */
   serviceKey?: pulumi.Output<string>;
   /** The keys that `key` replaced. Older objects and parameters are still under them. */
   previousKeys?: string[];
@@ -36,5 +36,5 @@ export function arnOf(site: Site, service: string, resource: pulumi.Input<string
   return pulumi.interpolate`arn:${site.partition}:${service}:${site.region}:${site.account}:${resource}`;
 }
 
-/** The options of a resource that holds data. */
-export const keeping = ({ protect }: Site): pulumi.ResourceOptions => ({ protect, retainOnDelete: protect });
+/** The options of a resource that holds data: a protected stack neither deletes nor replaces it. */
+export const dataProtection = ({ protect }: Site): pulumi.ResourceOptions => ({ protect, retainOnDelete: protect });

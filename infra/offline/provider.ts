@@ -50,6 +50,7 @@ export function stateOf(type: string, name: string, inputs: Inputs, region: stri
 /** The result of a provider's function. */
 export function answerTo(token: string, inputs: Inputs, region: string): Inputs {
   const answers: Record<string, Inputs> = {
+    getAvailabilityZones: { names: [`${region}a`, `${region}b`] },
     getCallerIdentity: { accountId: ACCOUNT },
     getPartition: { partition: partitionOf(region), dnsSuffix: "amazonaws.com" },
     getRegion: { region, name: region },

@@ -6,6 +6,7 @@ import type { PipelineArgs } from "./context";
 import { createCrawler } from "./crawlers";
 import { alertOnFailures } from "./failures";
 import { createJob } from "./jobs";
+import { alarmOnMissedRuns } from "./missed-runs";
 import { storeSecrets } from "./secrets";
 import { type CreatedStep, createWorkflow } from "./workflow";
 
@@ -41,6 +42,7 @@ export class Pipeline extends pulumi.ComponentResource {
       return { ...step, awsName: crawler.name };
     });
     alertOnFailures(context, steps);
+    alarmOnMissedRuns(context);
     this.nodes = { ...nodes, ...createWorkflow(context, steps) };
     this.lastJob = (steps.findLast(({ kind }) => kind === "job") as CreatedStep).awsName;
     this.registerOutputs();

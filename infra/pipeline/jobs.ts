@@ -3,11 +3,10 @@ import * as pulumi from "@pulumi/pulumi";
 import { prefixOf, type Stage } from "../../spec/lake/layout";
 import { awsName } from "../../spec/stack/names";
 import { folderOfFeed, type JobCode, SCRATCH, SHARED } from "../artifacts";
-import { ownObjects, probeFolders, publishAlerts, putMetrics, readObjects, writeLogs } from "../base/grants";
+import { manageObjects, probeFolders, publishAlerts, putMetrics, readObjects, writeLogs } from "../base/grants";
 import { createLogGroup } from "../base/logs";
 import type { Statement } from "../base/policy";
 import { ServiceRole } from "../base/role";
-import { arnOf } from "../base/site";
 import { GLUE, type PipelineContext } from "./context";
 import { METRIC_NAMESPACE, uploadSettings } from "./job-settings";
 import { PERMISSIONS } from "./permissions";
@@ -79,7 +78,6 @@ function spark(context: PipelineContext, { script, code, wheels }: JobCode, stag
   const groups = ["output", "error"].map(
     (kind) => createLogGroup(`${name}-${stage}-${kind}`, site, `${logs}/${kind}`, parent).name,
   );
-  const workflow = arnOf(site, "glue", `workflow/${awsName(site.prefix, [feed])}`);
   const extensions = "spark.sql.extensions=org.apache.iceberg.spark.extensions.IcebergSparkSessionExtensions";
   return {
     job: {
@@ -106,11 +104,9 @@ function spark(context: PipelineContext, { script, code, wheels }: JobCode, stag
     },
     access: [
       ...writeLogs(site, groups),
-      ...ownObjects(site, lake.artifacts, [scratch]),
+      ...manageObjects(site, lake.artifacts, [scratch]),
       ...probeFolders(site, lake.artifacts, [scratch]),
       ...probeFolders(site, lake.bucket, [prefixOf("manifests", feed)]),
-      { Action: ["glue:GetJobBookmark"], Resource: ["*"] }, // It takes no resource.
-      ...(stage === "curate" ? [{ Action: ["glue:GetWorkflowRunProperties"], Resource: [workflow] }] : []),
     ],
   };
 }

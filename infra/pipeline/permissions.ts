@@ -1,9 +1,12 @@
 /** Which folders, tables and secrets each job's role is granted. The statements themselves are in base/grants.ts. */
+import type { Output } from "@pulumi/pulumi";
 import { type Area, prefixOf, type Stage } from "../../spec/lake/layout";
-import { type Table, tablesOf } from "../../spec/lake/tables";
+import { deletesTableOf, type Table, tablesOf } from "../../spec/lake/tables";
+import { awsName } from "../../spec/stack/names";
 import { existingBucket } from "../base/bucket";
-import { addObjects, ownObjects, readObjects, useTables } from "../base/grants";
+import { addObjects, manageObjects, readObjects, useTables } from "../base/grants";
 import type { Statement } from "../base/policy";
+import { arnOf } from "../base/site";
 import type { PipelineContext } from "./context";
 import type { StoredSecret } from "./secrets";
 
@@ -15,6 +18,13 @@ const folders = ({ deployed }: PipelineContext, ...areas: Area[]): string[] =>
 const stateOf = ({ deployed }: PipelineContext, stage: Stage): string =>
   `${prefixOf("state", deployed.feed.name)}${stage}/`;
 
+/** The ARN of the feed's workflow, or of one of its steps. */
+const glueArn = ({ site, deployed }: PipelineContext, kind: string, ...step: string[]): Output<string> =>
+  arnOf(site, "glue", `${kind}/${awsName(site.prefix, [deployed.feed.name, ...step])}`);
+
+// This action takes no resource.
+const READ_BOOKMARKS = { Action: ["glue:GetJobBookmark"], Resource: ["*"] };
+
 const readSecrets = (secrets: (StoredSecret | undefined)[]): Statement[] =>
   secrets.flatMap((secret) => secret?.access ?? []);
 
@@ -23,10 +33,25 @@ function ingest(context: PipelineContext): Statement[] {
   const { source } = deployed;
   return [
     ...addObjects(site, lake.bucket, folders(context, "landing", "manifests")),
-    ...ownObjects(site, lake.bucket, [stateOf(context, "ingest")]),
+    ...manageObjects(site, lake.bucket, [stateOf(context, "ingest")]),
     ...(source.kind === "s3"
       ? readObjects(site, existingBucket(site, source.bucket, source.kmsKey), [source.prefix])
       : readSecrets(Object.values(secrets.sftp))),
+    ...stopIdleRun(context),
+  ];
+}
+
+/** What jobs/headwater/glue/idle.py asks before it stops the feed's workflow run. */
+function stopIdleRun(context: PipelineContext): Statement[] {
+  const { site, lake } = context;
+  const onWorkflow = ["glue:GetWorkflowRunProperties", "glue:PutWorkflowRunProperties", "glue:StopWorkflowRun"];
+  const each = (kind: string, steps: string[]): Output<string>[] => steps.map((step) => glueArn(context, kind, step));
+  return [
+    ...readObjects(site, lake.bucket, [stateOf(context, "curate"), stateOf(context, "enrich")]),
+    { Action: onWorkflow, Resource: [glueArn(context, "workflow")] },
+    { Action: ["glue:GetJobRuns"], Resource: each("job", ["curate", "enrich"]) },
+    { Action: ["glue:BatchGetCrawlers"], Resource: each("crawler", ["raw-crawler", "export-crawler"]) },
+    READ_BOOKMARKS,
   ];
 }
 
@@ -35,8 +60,10 @@ function curate(context: PipelineContext): Statement[] {
   const { main, rejects, loads } = tablesOf(deployed.feed);
   return [
     ...readObjects(site, lake.bucket, folders(context, "landing", "manifests")),
-    ...ownObjects(site, lake.bucket, [stateOf(context, "curate")]),
-    ...useIcebergTables(context, [main, rejects, loads], "write"),
+    ...manageObjects(site, lake.bucket, [stateOf(context, "curate")]),
+    ...useIcebergTables(context, [main, rejects, loads, deletesTableOf(deployed.feed)], "write"),
+    { Action: ["glue:GetWorkflowRunProperties"], Resource: [glueArn(context, "workflow")] },
+    READ_BOOKMARKS,
     ...readSecrets(Object.values(secrets.decryption)),
   ];
 }
@@ -50,9 +77,10 @@ function enrich(context: PipelineContext): Statement[] {
   const textTables = Object.values(others).filter((table) => table !== undefined);
   return [
     ...readObjects(site, lake.bucket, [...folders(context, "manifests"), stateOf(context, "curate")]),
-    ...ownObjects(site, lake.bucket, [...folders(context, "models", "exports"), stateOf(context, "enrich")]),
+    ...manageObjects(site, lake.bucket, [...folders(context, "models", "exports"), stateOf(context, "enrich")]),
     ...useIcebergTables(context, [main, loads], "read"),
     ...useIcebergTables(context, textTables, "write"),
+    READ_BOOKMARKS,
     ...(deployed.engine.name === "comprehend" ? [COMPREHEND] : []),
     ...readSecrets([secrets.azureKey]),
   ];
@@ -65,6 +93,6 @@ function useIcebergTables(context: PipelineContext, tables: Table[], access: "re
   const names = tables.map(({ name }) => name);
   const prefixes = names.map((name) => `${prefixOf("warehouse", deployed.feed.name)}${name}/`);
   const actions = access === "write" ? ["glue:GetTable", "glue:CreateTable", "glue:UpdateTable"] : ["glue:GetTable"];
-  const objects = access === "write" ? ownObjects : readObjects;
+  const objects = access === "write" ? manageObjects : readObjects;
   return [...useTables(site, lake.database, names, actions), ...objects(site, lake.bucket, prefixes)];
 }

@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { SecretRef } from "../../spec/jobs/settings";
-import { SECRET_ARN, type Secret, whyUnstorable } from "../../spec/stack/secret";
+import { SECRET_ARN, type Secret } from "../../spec/stack/secret";
 import { useKey, usePreviousKeys } from "../base/grants";
 import type { Statement } from "../base/policy";
 import type { PipelineContext } from "./context";
@@ -29,7 +29,7 @@ const STANDARD_TIER_BYTES = 4096;
 export function storeSecrets(context: SecretContext): FeedSecrets {
   const { source, decryption = {}, engine } = context.deployed;
   const store = (purpose: string, secret?: Secret): StoredSecret | undefined =>
-    secret && ("arn" in secret ? existingSecret(context, purpose, secret) : parameter(context, purpose, secret.value));
+    secret && ("arn" in secret ? existingSecret(context, secret) : parameter(context, purpose, secret.value as Text));
   const server = source.kind === "sftp" ? source : undefined;
   return {
     sftp: {
@@ -47,24 +47,14 @@ export function storeSecrets(context: SecretContext): FeedSecrets {
   };
 }
 
-/** An output's value is known only now, after the stack's settings were checked. */
-function checked(
-  { site, deployed }: SecretContext,
-  purpose: string,
-  given: unknown,
-  faultOf: (text: string) => string | undefined,
-): pulumi.Output<string> {
-  return pulumi.output(given as Text).apply((text) => {
-    const fault = faultOf(text);
-    if (fault) throw new pulumi.RunError(`stack ${site.stack}: the ${purpose} of ${deployed.feed.name}: ${fault}`);
-    return text;
-  });
-}
-
 /** Each feed gets a parameter of its own, even for a shared value, so that no role can read another feed's. */
-function parameter(context: SecretContext, purpose: string, given: unknown): StoredSecret {
+function parameter(context: SecretContext, purpose: string, given: Text): StoredSecret {
   const { name, site, deployed, parent } = context;
-  const value = pulumi.secret(checked(context, purpose, given, whyUnstorable));
+  // Whether an output holds the secret or its ARN is known too late to leave the parameter out.
+  const elsewhere = pulumi.unsecret(pulumi.output(given).apply((text) => (SECRET_ARN.test(text) ? text : "")));
+  const value = pulumi
+    .secret(given)
+    .apply((text) => (SECRET_ARN.test(text) ? "Unused: the secret is elsewhere." : text));
   const tier = value.apply((text) => (Buffer.byteLength(text) > STANDARD_TIER_BYTES ? "Advanced" : "Standard"));
   const stored = new aws.ssm.Parameter(
     `${name}-${purpose}`,
@@ -80,9 +70,9 @@ function parameter(context: SecretContext, purpose: string, given: unknown): Sto
     { parent },
   );
   return {
-    ref: stored.name.apply((path): SecretRef => ({ store: "ssm", name: path })),
+    ref: pulumi.all([elsewhere, stored.name]).apply(([arn, path]) => refTo(arn || path)),
     access: [
-      { Action: ["ssm:GetParameter"], Resource: [stored.arn] },
+      readSecret(pulumi.all([elsewhere, stored.arn]).apply(([arn, own]) => arn || own)),
       ...useKey(site, site.key, "ssm", "read"),
       // A parameter stays under its old key when `kmsKey` is unset.
       ...usePreviousKeys(site, site.previousKeys, "ssm"),
@@ -91,21 +81,23 @@ function parameter(context: SecretContext, purpose: string, given: unknown): Sto
   };
 }
 
-function existingSecret(
-  context: SecretContext,
-  purpose: string,
-  given: Extract<Secret, { arn: unknown }>,
-): StoredSecret {
-  const notAnArn = "its `arn` is not the ARN of an SSM parameter or a Secrets Manager secret.";
-  const arn = checked(context, purpose, given.arn, (text) => (SECRET_ARN.test(text) ? undefined : notAnArn));
-  const store = arn.apply((text) => (text.split(":")[2] === "ssm" ? "ssm" : "secretsmanager"));
-  const read: Statement = {
-    Action: [store.apply((name): string => (name === "ssm" ? "ssm:GetParameter" : "secretsmanager:GetSecretValue"))],
-    // Secrets Manager ends an ARN with six random characters, which people often leave off.
-    Resource: pulumi.all([store, arn]).apply(([name, text]) => (name === "ssm" ? [text] : [text, `${text}-??????`])),
-  };
+function existingSecret({ site }: SecretContext, given: Extract<Secret, { arn: unknown }>): StoredSecret {
+  const arn = pulumi.output(given.arn as Text);
+  const ref = arn.apply(refTo);
+  return { ref, access: [readSecret(arn), ...useKey(site, given.kmsKey as Text | undefined, ref.store, "read")] };
+}
+
+/** From an ARN, or from a parameter's name. */
+const refTo = (name: string): SecretRef => ({ store: isInSecretsManager(name) ? "secretsmanager" : "ssm", name });
+
+const isInSecretsManager = (arn: string): boolean => arn.split(":")[2] === "secretsmanager";
+
+function readSecret(arn: pulumi.Output<string>): Statement {
   return {
-    ref: pulumi.all([store, arn]).apply(([service, name]) => ({ store: service, name }) as SecretRef),
-    access: [read, ...useKey(context.site, given.kmsKey as Text | undefined, store, "read")],
+    Action: [
+      arn.apply((text): string => (isInSecretsManager(text) ? "secretsmanager:GetSecretValue" : "ssm:GetParameter")),
+    ],
+    // Secrets Manager ends an ARN with six random characters, which people often leave off.
+    Resource: arn.apply((text) => (isInSecretsManager(text) ? [text, `${text}-??????`] : [text])),
   };
 }

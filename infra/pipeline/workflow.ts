@@ -24,7 +24,7 @@ export function createWorkflow(
       name: awsName(site.prefix, [deployed.feed.name, step.name, "trigger"]),
       workflowName: workflow.name,
       actions: [step.kind === "job" ? { jobName: step.awsName } : { crawlerName: step.awsName }],
-      ...(step.after ? following(step.after, steps) : starting(deployed.schedule)),
+      ...(step.after ? triggerAfter(step.after, steps) : startTrigger(deployed.schedule)),
       tags: site.tags,
     };
     const options = { parent, dependsOn: triggers.slice(-1), deleteBeforeReplace: true };
@@ -33,14 +33,14 @@ export function createWorkflow(
   return { workflow, triggers };
 }
 
-type Firing = Pick<aws.glue.TriggerArgs, "type" | "enabled" | "schedule" | "predicate">;
+type TriggerCondition = Pick<aws.glue.TriggerArgs, "type" | "enabled" | "schedule" | "predicate">;
 
 /** An enabled ON_DEMAND trigger fires as it is created. A disabled one still starts with its workflow. */
-function starting(schedule: string): Firing {
+function startTrigger(schedule: string): TriggerCondition {
   return schedule === "manual" ? { type: "ON_DEMAND", enabled: false } : { type: "SCHEDULED", enabled: true, schedule };
 }
 
-function following({ job, states }: NonNullable<Step["after"]>, steps: CreatedStep[]): Firing {
+function triggerAfter({ job, states }: NonNullable<Step["after"]>, steps: CreatedStep[]): TriggerCondition {
   const jobName = steps.find(({ name }) => name === job)?.awsName;
   const conditions = states.map((state) => ({ jobName, state }));
   return { type: "CONDITIONAL", enabled: true, predicate: { logical: states.length > 1 ? "ANY" : "AND", conditions } };

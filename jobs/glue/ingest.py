@@ -37,9 +37,12 @@ def main() -> None:
         unpack(sys.argv[sys.argv.index("--bundles") + 1].split(","), Path(folder))
         prefer(Path(folder))
         from headwater.glue.arguments import job_settings
+        from headwater.glue.idle import stop_if_idle
         from headwater.ingest.job import run
 
-        run(job_settings())
+        settings = job_settings()
+        run(settings)
+        stop_if_idle(settings)
 
 
 # Glue marks a run that calls sys.exit as failed, even with status 0.

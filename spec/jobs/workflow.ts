@@ -27,6 +27,9 @@ export function stepsOf(feed: Feed, { crawl }: { crawl: boolean }): Step[] {
   );
 }
 
+/** Ingest sets this property as it stops a run that has nothing to do. Any other `headwater.` property is work. */
+export const IDLE_PROPERTY = "headwater.idle";
+
 /** The properties that make a workflow run a replay. jobs/headwater/glue/workflow.py reads them. */
 export function replayProperties({ since, rebuild }: { since?: string; rebuild?: boolean }): Record<string, string> {
   return { "headwater.replay": since ?? "all", ...(rebuild && { "headwater.rebuild": "true" }) };

@@ -22,3 +22,7 @@ export const awsName = (prefix: string, parts: readonly string[], limit = 255): 
 
 /** Iceberg takes no hyphen in a database's name. */
 export const databaseName = (prefix: string, ...parts: string[]): string => awsName(prefix, parts).replaceAll("-", "_");
+
+/** Buckets' names are global, so they hold the account and the region too. */
+export const bucketName = (prefix: string, purpose: string, account: string, region: string): string =>
+  awsName(prefix, [purpose, account, region], 63);

@@ -43,6 +43,28 @@ export function runsAMonth(schedule: string): number {
   return (runsADay(schedule) * daysAMonth(day, weekday) * valuesOf(month, 1, 12, MONTHS).length) / 12;
 }
 
+const MINUTES_A_DAY = 24 * 60;
+
+/** The longest wait between two runs. A schedule that is manual or names one day of a month has no limit. */
+export function longestGapMinutes(schedule: string): number {
+  const [, , , day = "", month = "", weekday = ""] = CRON.exec(schedule) ?? [];
+  const months = valuesOf(month, 1, 12, MONTHS);
+  const days = valuesOf(day, 1, 31);
+  const weekdays = valuesOf(weekday.replace(/^L$/, "7"), 1, 7, WEEKDAYS);
+  const firesOn = (date: Date): boolean =>
+    months.includes(date.getUTCMonth() + 1) &&
+    (days.includes(date.getUTCDate()) || weekdays.includes(date.getUTCDay() + 1));
+  // Two years, one of them a leap year, hold every length of month.
+  const dates = Array.from({ length: 731 }, (_, at) => at).filter((at) => firesOn(new Date(Date.UTC(2027, 0, at + 1))));
+  if (dates.length < 2) return Number.POSITIVE_INFINITY;
+  const times = timesOf(schedule);
+  const overnight = longestStep(dates) * MINUTES_A_DAY - (Math.max(...times) - Math.min(...times));
+  return Math.max(overnight, longestStep(times));
+}
+
+const longestStep = (sorted: number[]): number =>
+  Math.max(...sorted.map((value, at) => value - (sorted[at - 1] ?? value)));
+
 export const cron = z
   .string()
   .refine(

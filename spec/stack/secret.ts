@@ -47,7 +47,6 @@ const ADVANCED_PARAMETER_BYTES = 8192;
 export function whyUnstorable(value: string): string | undefined {
   const elsewhere = "Store it in Secrets Manager, and give that secret's ARN.";
   const bytes = Buffer.byteLength(value);
-  if (SECRET_ARN.test(value)) return "it is an output that holds an ARN. Give it as { arn: output }.";
   if (bytes > ADVANCED_PARAMETER_BYTES) {
     return `it has ${bytes} bytes, and an SSM parameter holds ${ADVANCED_PARAMETER_BYTES}. ${elsewhere}`;
   }

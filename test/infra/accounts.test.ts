@@ -45,7 +45,7 @@ describe("Lake Formation", () => {
   const reader = `arn:aws:iam::${ACCOUNT}:role/analyst`;
   let stack: Evaluation;
   beforeAll(async () => {
-    stack = await declared({ lakeFormation: { readers: [reader] } });
+    stack = await declared({ lakeFormation: { readers: [reader] }, quicksight });
   });
 
   const grantsTo = (principal: string) =>
@@ -81,6 +81,12 @@ describe("Lake Formation", () => {
     expect(ofType(stack, "DataLakeSettings")).toEqual([]);
     expect(ofType(await declared(), "Permissions")).toEqual([]);
     expect(ofType(await declared({ lakeFormation: true }), "Permissions")).toHaveLength(3 * WRITERS.length);
+  });
+
+  test("lets QuickSight read the lake's tables, and the refresh function describe them", () => {
+    const describing = ["headwater_dev DESCRIBE", "headwater_dev.* DESCRIBE"];
+    expect(grantsTo("quicksight").sort()).toEqual([...describing, "headwater_dev.* SELECT"]);
+    expect(grantsTo("refresh").sort()).toEqual(describing);
   });
 });
 

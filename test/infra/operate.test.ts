@@ -94,6 +94,18 @@ describe("status", () => {
     glue.on(GetWorkflowRunCommand, { RunId: "wr_2" }).resolves(run);
   };
 
+  test.each([
+    ["STOPPED", { ingest: "STOPPED", curate: undefined }, "true", "idle", 0],
+    ["COMPLETED", { ingest: "SUCCEEDED", curate: undefined }, "true", "idle", 0],
+    ["STOPPED", { ingest: "STOPPED", curate: undefined }, undefined, "failed", 1], // An operator stopped it.
+    ["COMPLETED", { ingest: "SUCCEEDED", curate: "SUCCEEDED" }, "true", "succeeded", 0], // Glue refused to stop it.
+    ["COMPLETED", { ingest: "SUCCEEDED", curate: "FAILED" }, "true", "failed", 1],
+  ])("a %s run with %j and the idle mark %s is %s", async (Status, states, mark, outcome, exitCode) => {
+    lastRunIs({ Run: { ...runOf(Status, states).Run, WorkflowRunProperties: { "headwater.idle": mark } } });
+    const { status, stdout } = await headwater("status complaints --stack dev");
+    expect([status, stdout]).toEqual([exitCode, expect.stringContaining(`${WORKFLOW}: ${outcome}`)]);
+  });
+
   test("a COMPLETED run with a failed node is a failure, and shows each node's state and error", async () => {
     const states = { ingest: "SUCCEEDED", "raw-crawler": "SUCCEEDED", curate: "FAILED", enrich: undefined };
     lastRunIs(runOf("COMPLETED", states, "Out of \u001b[2Jmemory"));

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describeRoles } from "../../cli/plan/access";
-import { monthlyCosts } from "../../cli/plan/costs";
+import { monthlyCosts, runCosts } from "../../cli/plan/costs";
 import { renderPlan } from "../../cli/plan/render";
 import { packagePath } from "../../spec/package";
 import { outputOf } from "../rehearsal/processes";
@@ -53,6 +53,12 @@ describe("the monthly cost", () => {
     expect(await costs({})).toEqual({ "Glue crawlers": 8.8, "Glue jobs": 2.49, S3: 0.23 });
     const monthly = { schedule: "cron(0 0 1 * ? *)", workers: 30, workerType: "G.2X", flex: true, crawl: false };
     expect(await costs(monthly)).toEqual({ "Glue jobs": 1.62, S3: 0.23 });
+  });
+
+  test("is given for one run too, and an idle one costs under a cent", async () => {
+    const { resources } = await declared({ schedule: "cron(0 * * * ? *)" });
+    expect(runCosts(resources)).toEqual([{ feed: "notes", runsAMonth: 730, working: 0.3764, idle: 0.0009 }]);
+    expect(renderPlan("dev", resources)).toMatch(/notes +730 +0\.3764 +0\.0009/);
   });
 
   test("shows what NAT and a paid engine add, within its cap", async () => {

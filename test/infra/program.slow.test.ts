@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { parse } from "yaml";
 import { readStack } from "../../cli/stack/project";
 import { reproducibleZip } from "../../infra/artifacts/zip";
-import { preview } from "./engine";
+import { preview } from "./launcher";
 import { declared, declaredBy, feed, ofType, one, PRINCIPAL, SFTP } from "./support";
 
 test("Pulumi's own launcher loads Pulumi.yaml's program, and previews every resource of prod", async () => {

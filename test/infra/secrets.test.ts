@@ -48,9 +48,13 @@ describe("decryption", () => {
   });
 });
 
-test("a credential's ARN may be an output", async () => {
-  const stack = await declared({ sftp: { ...SFTP, privateKey: { arn: pulumi.output(VAULT) } } });
-  expect(ofType(stack, "Parameter")).toEqual([]);
+test.each([
+  ["under arn", () => ({ arn: pulumi.output(VAULT) }), 0],
+  ["alone", () => pulumi.output(VAULT), 1],
+  ["that is secret", () => pulumi.secret(VAULT), 1],
+])("a credential's ARN may be an output %s", async (_, privateKey, parameters) => {
+  const stack = await declared({ sftp: { ...SFTP, privateKey: privateKey() } });
+  expect(ofType(stack, "Parameter")).toHaveLength(parameters);
   expect(settingsOf(stack, "ingest").origin.credential).toEqual({ store: "secretsmanager", name: VAULT });
   const call = { action: "secretsmanager:GetSecretValue", resource: `${VAULT}-AbC123` };
   expect(await isAllowed(stack, "headwater-dev-notes-ingest", call)).toBe(true);

@@ -41,6 +41,9 @@ describe.each(["sales", "sales_eu"])("only its own roles reach the feed %s", (na
     ["glue:UpdateTable", arn("glue", `table/headwater_dev_raw_${name}/${name}`), ["raw-crawler"]],
     ["glue:CreateTable", arn("glue", `table/headwater_dev_raw_${name}/january_csv_gz`), ["raw-crawler"]],
     ["glue:CreateTable", arn("glue", `table/headwater_dev_exports_${name}/${name}_all_5f3a`), ["export-crawler"]],
+    ["s3:PutObject", `${LAKE}/state/${name}/curate/a`, ["curate"]],
+    ["s3:PutObject", `${LAKE}/warehouse/${name}/_${name}_deletes/a`, ["curate"]],
+    ["glue:StopWorkflowRun", arn("glue", `workflow/headwater-dev-${name}`), ["ingest"]],
     ["ssm:GetParameter", arn("ssm", `parameter/headwater/headwater-dev/${name}/sftp-credential`), ["ingest"]],
   ])("%s on %s", async (action, resource, steps) => {
     expect(await whoMay({ action, resource })).toEqual(steps.map((step) => `${name}-${step}`));

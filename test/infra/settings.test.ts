@@ -46,3 +46,9 @@ describe("the JSON Schema of a stack's file", () => {
     [{ "acme:kmsKey": "alias/lake" }, false],
   ])("%j: %s", (config, expected) => expect(isValid({ config })).toBe(expected));
 });
+
+test("the docs name every setting", () => {
+  const docs = ["stack-settings", "stack-changes"].map((page) => readFileSync(`docs/${page}.md`, "utf8")).join();
+  const names = new Set(settings.map(([path]) => path.split(".").at(-1)));
+  expect([...names].filter((name) => !new RegExp(`[\`. ]${name}[\`., ]`).test(docs))).toEqual([]);
+});

@@ -1,6 +1,6 @@
 import { resolveFeed } from "../../spec/feed/load";
 import { resolveStack } from "../../spec/stack/resolve";
-import { cron, runsADay, runsAMonth } from "../../spec/stack/schedule";
+import { cron, longestGapMinutes, runsADay, runsAMonth } from "../../spec/stack/schedule";
 
 const sftp = { host: "a.test", user: "u", hostKey: "ssh-ed25519 AAAA", password: "hush" };
 const notes = resolveFeed({
@@ -95,3 +95,15 @@ test.each([
   "cron(0 2 * * ? soon)",
   "rate(1 day)",
 ])("%s is no schedule", (schedule) => expect(cron.safeParse(schedule).success).toBe(false));
+
+test.each([
+  ["cron(0 2 * * ? *)", 24],
+  ["cron(0/15 * * * ? *)", 0.25],
+  ["cron(0 1,23 * * ? *)", 22],
+  ["cron(0 8-17 ? * MON-FRI *)", 63],
+  ["cron(0 0 2/2 * ? *)", 72],
+  ["cron(0 0 ? * L *)", 168],
+  ["cron(0 0 * JAN-NOV ? *)", 768],
+  ["cron(0 0 L * ? *)", Number.POSITIVE_INFINITY],
+  ["manual", Number.POSITIVE_INFINITY],
+])("%s waits at most %d hours", (schedule, hours) => expect(longestGapMinutes(schedule) / 60).toBe(hours));

@@ -82,8 +82,8 @@ describe("the jobs", () => {
       "--additional-python-modules": expect.stringMatching(/^s3:\S+\.gluewheels\.zip$/),
       "--python-modules-installer-option": "--no-index",
     });
-    // Glue reserves the first four. The last two act by their presence alone.
-    const refused = /^--(debug|mode|endpoint|JOB_NAME|enable-glue-datacatalog|enable-auto-scaling)$/;
+    // Glue reserves the first four. The others act by their presence alone.
+    const refused = /^--(debug|mode|endpoint|JOB_NAME|enable-glue-datacatalog|enable-auto-scaling|enable-metrics)$/;
     expect(Object.keys(inputs.defaultArguments).filter((name) => refused.test(name))).toEqual([]);
   });
 
@@ -204,6 +204,24 @@ test("a failed or timed-out job and a failed crawler reach the topic and its sub
   ]);
 });
 
+test("Glue's own metrics, which are billed, are sent on request", async () => {
+  const { defaultArguments } = one(await declared({ sparkMetrics: true }), "Job", "curate").inputs;
+  expect(defaultArguments["--enable-metrics"]).toBe("true");
+});
+
+test("a scheduled feed that has missed a run raises an alarm, where an alarm can look back far enough", async () => {
+  expect(one(stack, "MetricAlarm", "missed-run").inputs).toMatchObject({
+    metricName: "FilesLanded",
+    dimensions: { Stack: "dev", Feed: "notes" },
+    period: 3600,
+    evaluationPeriods: 24 + 3 * 2, // A day, and three jobs' timeouts.
+    treatMissingData: "breaching",
+    alarmActions: [stack.outputs.alertTopic],
+  });
+  const overrides = { weekly: { schedule: "cron(0 0 ? * MON *)" } };
+  expect(ofType(await declared({ feeds: [feed("manual"), feed("weekly")], overrides }), "MetricAlarm")).toEqual([]);
+});
+
 describe("the network", () => {
   test("is absent by default", () => {
     expect([...ofType(stack, "Connection"), ...ofType(stack, "SecurityGroup"), ...ofType(stack, "Vpc")]).toEqual([]);
@@ -213,6 +231,7 @@ describe("the network", () => {
     const vpc = await declared({ network: { mode: "new" } });
     expect(one(vpc, "Vpc").inputs).toMatchObject({
       natGateways: { strategy: "Single", elasticIpAllocationIds: ["eipalloc-new"] },
+      availabilityZoneNames: ["us-east-1a"],
       enableDnsSupport: true,
       enableDnsHostnames: true,
     });

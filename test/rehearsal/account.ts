@@ -7,6 +7,7 @@ import { ofType } from "../infra/support";
 import { FakeQuickSight } from "../serving/fake-quicksight";
 import { callsOf, listing, REGION, type Request } from "./calls";
 import { comprehend } from "./fakes/comprehend";
+import { GlueRuns } from "./fakes/glue-runs";
 import { type Client, clientOf, provision, startMoto } from "./moto";
 import { listen } from "./processes";
 
@@ -28,6 +29,12 @@ export class Account {
   private moto: Awaited<ReturnType<typeof startMoto>>;
   private url: string;
   private readonly gate = createServer((incoming, response) => this.serve(incoming, response));
+
+  readonly glue: GlueRuns;
+
+  constructor(folder: string) {
+    this.glue = new GlueRuns(folder);
+  }
 
   async open(stack: Evaluation): Promise<void> {
     this.moto = await startMoto();
@@ -91,6 +98,9 @@ export class Account {
     this.requests.push({ ...request, role });
     if (!(await this.allows(role, callsOf(request, this.stack)))) return refusal(service);
     if (service === "comprehend") return { status: 200, body: JSON.stringify(comprehend(request)) };
+    const crawlers = ofType(this.stack, "Crawler").map(({ inputs }) => inputs.name);
+    const faked = service === "glue" && this.glue.answer(request, crawlers);
+    if (faked) return faked;
     const reply = await relay(service === "quicksight" ? this.quicksight.url : this.moto.url, incoming, request.body);
     if (service !== "s3" || reply.status !== 404) return reply;
     // S3 admits that a key is absent only to those who may list the bucket. At worst, a prefix of it is not enough.

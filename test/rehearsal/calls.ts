@@ -83,13 +83,18 @@ export const listing = (bucket: string, prefix: string): Call => ({
   context: { "s3:prefix": prefix },
 });
 
+function glue({ operation, input }: Request): Call[] {
+  const action = `glue:${operation}`;
+  if (operation === "GetJobBookmark") return [{ action, resource: "*" }];
+  return gluePaths(operation, input).map((path) => ({ action, resource: arn("glue", path) }));
+}
+
 /** An action on a table takes permission on its database and on the catalog too. */
-function glue({ operation, input }: Pick<Request, "operation" | "input">): Call[] {
+function gluePaths(operation: string, input: Request["input"]): string[] {
+  if (operation.includes("Workflow")) return [`workflow/${input.Name}`];
+  if (input.JobName) return [`job/${input.JobName}`];
+  if (input.CrawlerNames) return input.CrawlerNames.map((name) => `crawler/${name}`);
+  if (operation.endsWith("Database")) return ["catalog", `database/${input.Name}`];
   const table = input.TableName ?? input.TableInput?.Name ?? input.Name ?? "*";
-  const paths = operation.includes("Workflow")
-    ? [`workflow/${input.Name}`]
-    : operation.endsWith("Database")
-      ? ["catalog", `database/${input.Name}`]
-      : ["catalog", `database/${input.DatabaseName}`, `table/${input.DatabaseName}/${table}`];
-  return paths.map((path) => ({ action: `glue:${operation}`, resource: arn("glue", path) }));
+  return ["catalog", `database/${input.DatabaseName}`, `table/${input.DatabaseName}/${table}`];
 }

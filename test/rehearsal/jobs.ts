@@ -18,6 +18,9 @@ export interface JobRun {
   // biome-ignore lint/suspicious/noExplicitAny: the resource's inputs
   job: any;
   workflow: Record<"--WORKFLOW_NAME" | "--WORKFLOW_RUN_ID", string>;
+  runId: string;
+  /** Ends the job, as stopping its workflow run does. */
+  signal: AbortSignal;
 }
 
 const JAVA_OPTIONS = [
@@ -35,7 +38,7 @@ except SystemExit as error:
 `;
 
 export async function runJob(jobRun: JobRun): Promise<Ended> {
-  const { account, job, workflow, folder } = jobRun;
+  const { account, job, workflow, folder, signal } = jobRun;
   const role = basename(job.roleArn);
   const cwd = mkdtempSync(join(folder, "run-"));
   const download = async (address: string): Promise<string> => {
@@ -49,7 +52,11 @@ export async function runJob(jobRun: JobRun): Promise<Ended> {
   const script = await download(job.command.scriptLocation);
   const { launcher, args, env, extras } = await (isShell ? pythonShell : spark)(jobRun, cwd, download);
   const given = Object.entries<string>({ ...job.defaultArguments, ...workflow, ...extras }).flat();
-  const options = { cwd, env: { ...account.environmentOf(role), HOME: cwd, PYTHONDONTWRITEBYTECODE: "1", ...env } };
+  const options = {
+    cwd,
+    signal,
+    env: { ...account.environmentOf(role), HOME: cwd, PYTHONDONTWRITEBYTECODE: "1", ...env },
+  };
   return run(launcher, [...args, script, ...given], options);
 }
 
@@ -90,7 +97,8 @@ async function spark(jobRun: JobRun, cwd: string, download: (address: string) =>
   ];
   const SPARK_HOME = runtimes.sparkHome;
   const env = { SPARK_HOME, SPARK_LOCAL_IP: "127.0.0.1", PYSPARK_PYTHON: python, REHEARSAL_BOOKMARKS: folder };
-  return { launcher: join(SPARK_HOME, "bin/spark-submit"), args, env, extras: { "--JOB_NAME": job.name } };
+  const extras = { "--JOB_NAME": job.name, "--JOB_RUN_ID": jobRun.runId };
+  return { launcher: join(SPARK_HOME, "bin/spark-submit"), args, env, extras };
 }
 
 function sparkSettings({ account, runtimes, job }: JobRun): string[] {

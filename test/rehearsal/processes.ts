@@ -9,8 +9,9 @@ export interface Ended {
 }
 
 /** Runs a program without blocking, for the servers that it talks to live in this process. */
-export async function run(command: string, args: string[], options: SpawnOptions = {}): Promise<Ended> {
+export async function run(command: string, args: string[], { signal, ...options }: SpawnOptions = {}): Promise<Ended> {
   const child = spawn(command, args, { env: process.env, ...options, stdio: ["ignore", "pipe", "pipe"] });
+  signal?.addEventListener("abort", () => child.kill());
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) {
     child[name].setEncoding("utf8").on("data", (text: string) => {

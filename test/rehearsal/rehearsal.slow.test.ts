@@ -7,7 +7,7 @@ import { parse } from "yaml";
 import type { HeadwaterArgs } from "../../infra";
 import { reproducibleZip } from "../../infra/artifacts/zip";
 import type { Evaluation } from "../../infra/offline/evaluate";
-import { replayProperties } from "../../spec/jobs/workflow";
+import { IDLE_PROPERTY, replayProperties, retractProperties } from "../../spec/jobs/workflow";
 import { declared, feed, ofType, one, PRINCIPAL } from "../infra/support";
 import { Account } from "./account";
 import { REGION } from "./calls";
@@ -18,7 +18,7 @@ import { select } from "./tables";
 import { type NodeRun, runWorkflow } from "./workflow";
 
 const folder = mkdtempSync(join(tmpdir(), "headwater-rehearsal-"));
-const account = new Account();
+const account = new Account(folder);
 let runtimes: Runtimes;
 let sshd: Awaited<ReturnType<typeof startSshd>>;
 let stack: Evaluation;
@@ -33,13 +33,14 @@ function deliver(name: string, file: string, contents: string | Buffer): void {
 }
 
 /** The example feed, and one that only ever lands files, under a customer key. */
-function declare(settings: Partial<HeadwaterArgs> = {}): Promise<Evaluation> {
+function declare(settings: Partial<HeadwaterArgs> = {}, edits: object = {}): Promise<Evaluation> {
   const complaints = parse(readFileSync("feeds/complaints.yaml", "utf8"));
   const feeds = [
-    { ...complaints, source: { ...complaints.source, ...sourceOf("complaints") } },
+    { ...complaints, ...edits, source: { ...complaints.source, ...sourceOf("complaints") } },
     feed("other", { source: { ...sourceOf("other"), expectEvery: "1 day" } }),
   ];
-  const args = { feeds, sftp: sshd.sftp, kmsKey: true, quicksight: { principals: [PRINCIPAL] }, ...settings };
+  const shared = { sftp: sshd.sftp, kmsKey: true, schedule: "cron(0 2 * * ? *)" };
+  const args = { feeds, ...shared, quicksight: { principals: [PRINCIPAL] }, ...settings };
   return declared(args, { deploying: true, config: { "aws:region": REGION } });
 }
 
@@ -179,6 +180,87 @@ describe("the second night, a replay with a correction, after a change to Compre
     const corrected = "list(date_received::text) FILTER (complaint_id = 7)";
     expect(await rows(`count(*), ${corrected}`, "complaints")).toEqual([[60, ["2026-02-01"]]]);
     expect(await rows("count(*), list(DISTINCT sentiment)", "complaints_text")).toEqual([[60, ["MIXED"]]]);
+  });
+});
+
+describe("the third night", () => {
+  const JOB = "headwater-dev-complaints";
+  const inLake = (key: string) => `${stack.outputs.bucket}/${key}`;
+  beforeEach(forget);
+
+  test("is idle: only ingest runs, and it wakes no refresh and raises no alert", async () => {
+    const nodes = await run("complaints");
+    expect(denied()).toEqual([]);
+    expect(states(nodes)).toEqual([["ingest", "STOPPED"]]);
+    expect([nodes.ingest.effects, sent("Publish")]).toEqual([[], []]);
+    const [{ input }] = sent("StopWorkflowRun");
+    const { RunProperties } = await account.admin.json("glue", "GetWorkflowRunProperties", input);
+    expect(RunProperties).toEqual({ [IDLE_PROPERTY]: "true" });
+    // It keeps the alarm on missed runs quiet.
+    const { namespace, metricName, dimensions } = one(stack, "MetricAlarm", "complaints-missed-run").inputs;
+    const Dimensions = Object.entries(dimensions).map(([Name, Value]) => ({ Name, Value }));
+    const reported = Object.fromEntries(sent("PutMetricData").flatMap(({ input }) => Object.entries(input)));
+    expect(reported).toMatchObject({
+      Namespace: namespace,
+      "MetricData.member.1.MetricName": metricName,
+      ...Object.fromEntries(
+        Dimensions.flatMap(({ Name, Value }, at) => [
+          [`MetricData.member.1.Dimensions.member.${at + 1}.Name`, Name],
+          [`MetricData.member.1.Dimensions.member.${at + 1}.Value`, Value],
+        ]),
+      ),
+    });
+  });
+
+  /** Ingest succeeds, which fires the triggers after it as on the nights before. Spark is not started again here. */
+  async function expectWork(reason: string, RunProperties = {}): Promise<void> {
+    const nodes = await run("complaints", { RunProperties, through: "ingest" });
+    expect(denied()).toEqual([]);
+    expect(states(nodes)).toEqual([["ingest", "SUCCEEDED"]]);
+    expect(logged(nodes.ingest, "work_pending").message).toContain(reason);
+  }
+
+  test("has work with a replay", () => expectWork("headwater.replay", replayProperties({})));
+
+  test("has work with a retraction", () => expectWork("headwater.retract", retractProperties({ path: "january.csv" })));
+
+  test.each([
+    ["reset", "curate", { JobBookmark: "" }],
+    ["rewound", "enrich", { RunId: "jr_earlier" }],
+  ])("has work with a bookmark that was %s", async (_, stage, change) => {
+    const file = account.glue.bookmarkFile(`${JOB}-${stage}`);
+    const entry = readFileSync(file, "utf8");
+    writeFileSync(file, JSON.stringify({ ...JSON.parse(entry), ...change }));
+    await expectWork(`${stage} did not finish, or its bookmark was moved`).finally(() => writeFileSync(file, entry));
+  });
+
+  // A stage clears its checkpoint as it starts. Enrich leaves it so while texts wait.
+  test.each([
+    ["an unfinished curate", "curate"],
+    ["waiting texts", "enrich"],
+  ])("has work with %s", async (_, stage) => {
+    const checkpoint = inLake(`state/complaints/${stage}/checkpoint.json`);
+    const reached = await account.admin.s3("GET", checkpoint);
+    await account.admin.s3("PUT", checkpoint, JSON.stringify({ ...JSON.parse(String(reached)), inputs: null }));
+    await expectWork(`${stage} is not up to date`).finally(() => account.admin.s3("PUT", checkpoint, reached));
+  });
+
+  test("has work after a failed crawl", async () => {
+    account.glue.lastCrawls[`${JOB}-export-crawler`].Status = "FAILED";
+    await expectWork("export-crawler has not crawled");
+    account.glue.lastCrawls[`${JOB}-export-crawler`].Status = "SUCCEEDED";
+  });
+
+  test("has work with a changed feed", async () => {
+    const before = account.stack;
+    await account.deploy(await declare({ text: { engine: "comprehend" } }, { maxRejectRate: 0.25 }));
+    await expectWork("curate is not up to date");
+    account.stack = before;
+  });
+
+  test("has work with a new file", async () => {
+    deliver("complaints", "february.csv", csv(complaint(80)));
+    await expectWork("curate is not up to date");
   });
 });
 

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { basename } from "node:path";
 import { ofType } from "../infra/support";
 import { announce } from "./events";
@@ -5,7 +6,7 @@ import { crawl } from "./fakes/crawler";
 import { type JobRun, runJob, writeLogs } from "./jobs";
 
 export interface NodeRun {
-  state: "SUCCEEDED" | "FAILED";
+  state: "SUCCEEDED" | "FAILED" | "STOPPED";
   /** A job's structured log. */
   // biome-ignore lint/suspicious/noExplicitAny: whatever the job logged
   log: any[];
@@ -15,7 +16,7 @@ export interface NodeRun {
   effects: unknown[];
 }
 
-type Setting = Omit<JobRun, "job" | "workflow">;
+type Setting = Omit<JobRun, "job" | "workflow" | "runId" | "signal">;
 
 /** Runs a workflow's nodes in the order that its declared triggers give. `through` stops it after one node. */
 export async function runWorkflow(
@@ -26,6 +27,8 @@ export async function runWorkflow(
   const { account, folder } = setting;
   const { RunId } = await account.admin.json("glue", "StartWorkflowRun", { Name, RunProperties });
   const workflow = { "--WORKFLOW_NAME": Name, "--WORKFLOW_RUN_ID": RunId };
+  const stop = new AbortController();
+  account.glue.workflowRuns.set(RunId, stop);
   const triggers = ofType(account.stack, "Trigger").flatMap(({ inputs }) =>
     inputs.workflowName === Name ? inputs : [],
   );
@@ -40,7 +43,9 @@ export async function runWorkflow(
 
   while (triggers.some(fires) && !ended.has(`${Name}-${through}`)) {
     const [{ jobName, crawlerName }] = triggers.find(fires).actions;
-    const node = await (jobName ? job({ ...setting, workflow }, jobName) : crawler(setting, crawlerName));
+    const node = await (jobName
+      ? job({ ...setting, workflow, signal: stop.signal }, jobName)
+      : crawler(setting, crawlerName));
     const event = jobName
       ? { "detail-type": "Glue Job State Change", detail: { jobName, state: node.state } }
       : { "detail-type": "Glue Crawler State Change", detail: { crawlerName, state: CRAWL_STATES[node.state] } };
@@ -54,16 +59,24 @@ const CRAWL_STATES = { SUCCEEDED: "Succeeded", FAILED: "Failed" };
 const named = ({ account }: Setting, type: string, name: string) =>
   ofType(account.stack, type).find(({ inputs }) => inputs.name === name).inputs;
 
-async function job(jobRun: Omit<JobRun, "job">, name: string): Promise<Omit<NodeRun, "effects">> {
-  const { status, stdout, stderr } = await runJob({ ...jobRun, job: named(jobRun, "Job", name) });
+async function job(jobRun: Omit<JobRun, "job" | "runId">, name: string): Promise<Omit<NodeRun, "effects">> {
+  const runId = `jr_${randomUUID()}`;
+  const { status, stdout, stderr } = await runJob({ ...jobRun, runId, job: named(jobRun, "Job", name) });
   const log = (stdout.match(/^\{"time".*/gm) ?? []).map((line) => JSON.parse(line));
-  return { state: status === 0 ? "SUCCEEDED" : "FAILED", log, output: stderr + stdout };
+  const ended = status === 0 ? "SUCCEEDED" : "FAILED";
+  const state = jobRun.signal.aborted ? "STOPPED" : ended;
+  const { jobRuns } = jobRun.account.glue;
+  jobRuns[name] = [{ Id: runId, JobRunState: state }, ...(jobRuns[name] ?? [])];
+  return { state, log, output: stderr + stdout };
 }
 
 async function crawler(setting: Setting, name: string): Promise<Omit<NodeRun, "effects">> {
   const declared = named(setting, "Crawler", name);
   const role = basename(declared.role);
   await writeLogs(setting.account, role, "/aws-glue/crawlers");
+  const StartTime = Date.now() / 1000;
   const error = await crawl(setting.account.as(role), declared).catch(String);
-  return { state: error ? "FAILED" : "SUCCEEDED", log: [], output: error || "" };
+  const state = error ? "FAILED" : "SUCCEEDED";
+  setting.account.glue.lastCrawls[name] = { Status: state, StartTime };
+  return { state, log: [], output: error || "" };
 }

@@ -1,10 +1,11 @@
-"""The enrich job. Spark is imported only where there is work, so that asking `is_current` is quick."""
+"""The enrich job. Spark is imported only where there is work, so that ingest can ask `is_current` on Python 3.9."""
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Optional
 
 from headwater.checkpoint import Checkpoint, checkpoint_key
-from headwater.enrich.words.preparation import VERSION
+from headwater.enrich.exports.clock import depends_on_clock
+from headwater.enrich.version import VERSION
 from headwater.errors import VisibleError
 from headwater.monitor import Monitor
 from headwater.settings import Settings
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
 def is_current(settings: Settings) -> bool:
     """Whether a run would find nothing to do."""
+    if any(map(depends_on_clock, settings.feed.exports)):
+        return False
     curated = _curated(settings)
     return curated is not None and _checkpoint(settings, curated).is_reached()
 
@@ -26,7 +29,7 @@ def run(spark: "SparkSession", settings: Settings, bookmarked: Collection[str] =
     Batches that Glue's bookmark reports force that comparison. They cannot make a text be scored again.
     """
     from headwater.enrich.analytics import analyse
-    from headwater.enrich.exports.sync import sync_export
+    from headwater.enrich.exports.sync import sync_exports
     from headwater.enrich.sentiments import Outcome
     from headwater.enrich.tables import open_text_tables
     from headwater.lake.catalog import open_table
@@ -43,7 +46,7 @@ def run(spark: "SparkSession", settings: Settings, bookmarked: Collection[str] =
         if settings.feed.text:
             tables = open_text_tables(spark, settings)
             outcome = analyse(settings, settings.feed.text, main.read(), tables, monitor)
-        folders = sum(sync_export(settings, export, main.read(), tables, monitor) for export in settings.feed.exports)
+        folders = sync_exports(settings, main.read(), tables, monitor)
         if not outcome.waiting:
             checkpoint.reach()
     monitor.totals(texts_analysed=outcome.analysed, texts_waiting=outcome.waiting, partitions_exported=folders)
@@ -51,11 +54,11 @@ def run(spark: "SparkSession", settings: Settings, bookmarked: Collection[str] =
         raise VisibleError(outcome.failure)
 
 
-def _curated(settings: Settings) -> bytes | None:
+def _curated(settings: Settings) -> Optional[bytes]:
     return storage_at(settings.lake).read(checkpoint_key(settings, "curate"))
 
 
-def _checkpoint(settings: Settings, curated: bytes | None) -> Checkpoint:
+def _checkpoint(settings: Settings, curated: Optional[bytes]) -> Checkpoint:
     feed = settings.feed
     inputs = [VERSION, curated, feed.text, feed.exports, settings.tables, settings.engine.name]
     return Checkpoint(settings, "enrich", inputs)
