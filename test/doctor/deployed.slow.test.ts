@@ -89,6 +89,7 @@ describe("after pulumi up", () => {
   // biome-ignore format: one case a line reads as a table
   test.each<[string, Answers, RegExp[]]>([
     ["a failed run", lastRun("COMPLETED", "FAILED"), [/^failed Last run: sales: failed.*\ningest: No login\. headwater status sales --stack prod/]],
+    ["nothing in an idle run", lastRun("STOPPED", "STOPPED", { WorkflowRunProperties: { "headwater.idle": "true" } }), []],
     ["a run that someone stopped", lastRun("STOPPED", "STOPPED"), [/^failed Last run/]],
     ["a run under way", lastRun("RUNNING", "RUNNING"), [/^warning Last run.*--watch/]],
     ["no run", { "glue:GetWorkflowRuns": {} }, [/^warning.*never run.*headwater start sales --stack prod/]],
