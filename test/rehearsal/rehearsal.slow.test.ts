@@ -198,18 +198,11 @@ describe("the third night", () => {
     expect(RunProperties).toEqual({ [IDLE_PROPERTY]: "true" });
     // It keeps the alarm on missed runs quiet.
     const { namespace, metricName, dimensions } = one(stack, "MetricAlarm", "complaints-missed-run").inputs;
-    const Dimensions = Object.entries(dimensions).map(([Name, Value]) => ({ Name, Value }));
-    const reported = Object.fromEntries(sent("PutMetricData").flatMap(({ input }) => Object.entries(input)));
-    expect(reported).toMatchObject({
-      Namespace: namespace,
-      "MetricData.member.1.MetricName": metricName,
-      ...Object.fromEntries(
-        Dimensions.flatMap(({ Name, Value }, at) => [
-          [`MetricData.member.1.Dimensions.member.${at + 1}.Name`, Name],
-          [`MetricData.member.1.Dimensions.member.${at + 1}.Value`, Value],
-        ]),
-      ),
-    });
+    const [{ input: reported }] = sent("PutMetricData");
+    const first = (field: string) => reported[`MetricData.member.1.${field}`];
+    const pairs = [1, 2].map((at) => ["Name", "Value"].map((part) => first(`Dimensions.member.${at}.${part}`)));
+    expect([reported.Namespace, first("MetricName")]).toEqual([namespace, metricName]);
+    expect(Object.fromEntries(pairs)).toEqual(dimensions);
   });
 
   /** Ingest succeeds, which fires the triggers after it as on the nights before. Spark is not started again here. */
