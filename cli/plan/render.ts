@@ -16,6 +16,7 @@ export function renderPlan(stack: string, resources: Declared[]): string {
     "",
     feed ? `Feed ${feed}` : "Shared",
     ...(feed ? section("Workflow", drawWorkflow(own)) : []),
+    ...(feed ? section("Estimated cost of a run", describeRunCosts(own)) : []),
     ...section(
       "Resources",
       listResources(own, (name) => shorten(name).replace(new RegExp(`^~--?${feed}-`), "")),
@@ -29,7 +30,7 @@ export function renderPlan(stack: string, resources: Declared[]): string {
     ...sections,
     "",
     "Estimated cost per month",
-    ...indent([...costTable(resources), "", ...runCostTable(resources), "", ...ASSUMPTIONS.flatMap(wrap)]),
+    ...indent([...costTable(resources), "", ...ASSUMPTIONS.flatMap(wrap)]),
   ].join("\n");
 }
 
@@ -84,14 +85,9 @@ function costTable(resources: Declared[]): string[] {
   return renderGrid(columns, rows).split("\n");
 }
 
-function runCostTable(resources: Declared[]): string[] {
-  const names = ["Feed", "Runs a month", "US$ a working run", "US$ an idle run"];
-  const columns = names.map((name) => ({ name, alignRight: name !== "Feed" }));
-  const rows = runCosts(resources).map(({ feed, runsAMonth, working, idle }) => [
-    feed,
-    String(runsAMonth),
-    working.toFixed(4),
-    idle.toFixed(4),
-  ]);
-  return renderGrid(columns, rows).split("\n");
+function describeRunCosts(resources: Declared[]): string[] {
+  return runCosts(resources).map(
+    ({ runsAMonth, working, idle }) =>
+      `$${working.toFixed(4)} working, $${idle.toFixed(4)} idle. Runs a month: ${runsAMonth}`,
+  );
 }

@@ -58,7 +58,7 @@ describe("the monthly cost", () => {
   test("is given for one run too, and an idle one costs under a cent", async () => {
     const { resources } = await declared({ schedule: "cron(0 * * * ? *)" });
     expect(runCosts(resources)).toEqual([{ feed: "notes", runsAMonth: 730, working: 0.3764, idle: 0.0009 }]);
-    expect(renderPlan("dev", resources)).toMatch(/notes +730 +0\.3764 +0\.0009/);
+    expect(renderPlan("dev", resources)).toContain("$0.3764 working, $0.0009 idle. Runs a month: 730");
   });
 
   test("shows what NAT and a paid engine add, within its cap", async () => {
