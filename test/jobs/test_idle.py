@@ -33,7 +33,7 @@ def glue(monkeypatch):
     client.get_job_bookmark.return_value = {"JobBookmarkEntry": {"RunId": "jr_2", "JobBookmark": "{}"}}
     client.batch_get_crawlers.return_value = crawlers(31)
     monkeypatch.setattr(idle.aws, "client", lambda service: client)
-    monkeypatch.setattr(idle.curate, "is_current", lambda settings: True)
+    monkeypatch.setattr("headwater.curate.job.is_current", lambda settings: True)
     monkeypatch.setattr(idle, "Manifests", lambda settings: SimpleNamespace(batches=lambda: [BATCH]))
     monkeypatch.setattr(idle.time, "sleep", client.sleep)
     monkeypatch.setattr("sys.argv", ["ingest.py", "--WORKFLOW_NAME", "w", "--WORKFLOW_RUN_ID", "wr_1"])

@@ -6,8 +6,6 @@ from datetime import datetime
 from typing import Any
 
 from headwater import aws
-from headwater.curate import job as curate
-from headwater.enrich import job as enrich
 from headwater.glue.arguments import argument
 from headwater.manifests import Manifests, batch_time
 from headwater.monitor import Monitor
@@ -43,6 +41,10 @@ def stop_if_idle(settings: Settings) -> None:
 
 def _pending_work(settings: Settings, workflow: str, run: str) -> Iterator[str]:
     """The reasons to go on, each found only if those before it do not apply."""
+    # Imported here, so that a fault in another stage's code cannot keep ingest from landing files.
+    from headwater.curate import job as curate
+    from headwater.enrich import job as enrich
+
     properties = aws.client("glue").get_workflow_run_properties(Name=workflow, RunId=run).get("RunProperties", {})
     for name in sorted(properties):
         if name.startswith("headwater.") and name != _IDLE:
