@@ -50,6 +50,8 @@ export class Project {
 
   /** Edits the stack's file. `undefined` removes a setting. */
   configure(settings: object): void {
+    // The engine configures the old provider and the new one in any order, and one stand-in serves as both.
+    this.account.region = settings["aws:region"] ?? this.account.region;
     const file = join(this.folder, `Pulumi.${this.stack}.yaml`);
     const { config, ...rest } = parse(readFileSync(file, "utf8"));
     const given = Object.entries(settings).map(([key, value]) => [key.includes(":") ? key : `lake:${key}`, value]);

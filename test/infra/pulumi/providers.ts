@@ -31,10 +31,7 @@ export function startAws(account: Account, faults: { dashboardsFail: boolean }) 
   const rolledBack = new Set<string>();
   return serve(ResourceProviderService, {
     ...COMMON,
-    configure(request: provider.ConfigureRequest) {
-      account.region = request.getArgs().toJavaScript().region as string;
-      return new provider.ConfigureResponse().setSupportspreview(true);
-    },
+    configure: () => new provider.ConfigureResponse().setSupportspreview(true),
     invoke: (request: provider.InvokeRequest) =>
       new provider.InvokeResponse().setReturn(
         struct(account.answer(request.getTok(), request.getArgs().toJavaScript())),
