@@ -88,7 +88,7 @@ class Planner:
     def replay(self, replay: Replay) -> None:
         """Deliveries that do not stand move to today's feed too, and are read if they come to stand again."""
         self._may_lose = replay.rebuild
-        self._rebuilds |= replay.since is None
+        self._rebuilds |= replay.since is None or replay.rebuild
         for delivery in self._history.all():
             reading = delivery.reading
             if reading is None or not replay.covers(delivery.id.batch):

@@ -12,7 +12,7 @@ class Replay(Value):
     """Whether the tables may lose columns and rows that the feed no longer takes. It holds for this run alone."""
 
     def covers(self, batch: str) -> bool:
-        return self.since is None or batch >= self.since.replace("-", "")
+        return self.since is None or self.rebuild or batch >= self.since.replace("-", "")
 
 
 class Retraction(Value):

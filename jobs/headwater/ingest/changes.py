@@ -48,6 +48,7 @@ class Observer:
     """Recognises the files of one run as they are read, and describes each batch of them in a manifest."""
 
     def __init__(self, ledger: Ledger, differences: Differences, source: int) -> None:
+        self.touched: list[str] = []
         self._ledger = ledger
         self._source = source
         self.unreported_absences = differences.vanished
@@ -64,10 +65,13 @@ class Observer:
         here = self._ledger.files.get(file.path)
         is_as_before = here is not None and bool(here.key) and here.sha256 == sha256
         renamed = self._renamed(file, sha256)
-        has_moved_on = renamed is not None or file.path in self._may_have_moved
+        # With another time, it is no touch if the old file was removed in between, or has moved on.
+        has_moved_on = renamed is not None or file.path in self._may_have_moved or not (here and here.is_present)
         if here and is_as_before and (here.mtime == file.mtime or not has_moved_on):
             self._departed[sha256].pop(file.path, None)
             self._touches.append((file, here))
+            if here.mtime != file.mtime:
+                self.touched.append(file.path)
             return True
         origin = renamed or self._relocated(file, sha256) or self._seen_earlier(file, sha256)
         if origin is None:

@@ -104,6 +104,8 @@ class _Ingest:
             await self._fetch(source, observer, files, is_dropped)
             if number % _BATCHES_BETWEEN_SAVES == 0:
                 self._state.save()
+        for path in observer.touched:
+            self._monitor.log("touched", f"{path} has a new time and the same bytes, and is no new delivery", file=path)
         self._state.ledger.mark_absent(observer.unreported_absences)
         markers.use_up((file.path for file in ready if file.path not in unmarked), [*self._unsettled, *self._failed])
         self._state.save()

@@ -41,6 +41,8 @@ class DoneMarkers:
         if marker is None:
             return None
         if marker not in self._times:
+            if marker in self._memory:  # When it comes back it is a new one, even with the same time.
+                self._memory[marker] = 0
             return "has no done marker yet"
         time, used = self._times[marker], self._memory.get(marker)
         if not time:  # The server gives no times, so a new marker cannot be told from an old one.

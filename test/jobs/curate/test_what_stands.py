@@ -76,6 +76,8 @@ STORIES = {
     "a copy comes on the night of its original": (KEYED, "a=A b=fix archive/a=A", "A fix"),
     "a file is archived twice": (KEYED, "a=A ; b=fix archive/a_1=A ; archive/a_2=A", "A fix"),
     "an equal file comes as the old one expires": (KEYED, "s_1=A s_2=fix ; -s_1 s_3=A", "A fix A"),
+    "a file is touched": (KEYED, "mon=A tue=B ; mon=A", "A B"),
+    "a removed file is sent again": (KEYED, "mon=A tue=B ; -mon ; mon=A", "A B A"),
     "a touched file comes along to a new source folder": (KEYED, "a=A ; b=fix ; a=A ; @/new", "A fix"),
     "an archived file comes along": (KEYED, "a=A ; b=fix archive/a=A ; @/new", "A fix"),
     "all files come along with new times": (KEYED, "a=A b=fix ; @/new b=fix a=A", "A fix"),
