@@ -12,6 +12,8 @@ _SQL_SETTINGS = {
     "spark.sql.ansi.enabled": "true",
     "spark.sql.variable.substitute": "false",
     "spark.sql.execution.arrow.pyspark.enabled": "true",
+    # Lets a small cached result have few partitions. Each costs a Python task.
+    "spark.sql.optimizer.canChangeCachedPlanOutputPartitioning": "true",
 }
 
 _LOCAL_SETTINGS = {
@@ -20,6 +22,7 @@ _LOCAL_SETTINGS = {
     "spark.driver.bindAddress": "127.0.0.1",
     # One run generates more classes than the default 100, so the next would compile them all again.
     "spark.sql.codegen.cache.maxEntries": "2000",
+    "spark.python.daemon.module": "headwater.local.spark_daemon",
     "spark.ui.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
     "spark.sql.shuffle.partitions": str(4 * (os.cpu_count() or 2)),
