@@ -14,6 +14,7 @@ from headwater.lake.maintenance import maintain
 from headwater.lake.session import local_session
 
 _NEW_ROWS, _CORRECTIONS = 100, 2
+_NIGHTS_BETWEEN_CORRECTIONS = 5
 _FEED = {"columns": {"id": "bigint", "day": "date", "note": "string"}, "key": ["id"]}
 
 
@@ -28,7 +29,9 @@ def thousand_nights(bench: Bench) -> Iterator[Row]:
             marks.append(_processor_seconds())
             print(f"night {night}: {marks[-1]:.0f} s")
         first = night * _NEW_ROWS
-        ids = [*range(first, first + _NEW_ROWS), *(chance.randrange(first + 1) for _ in range(_CORRECTIONS))]
+        ids = list(range(first, first + _NEW_ROWS))
+        if night % _NIGHTS_BETWEEN_CORRECTIONS == 1:
+            ids += chance.sample(range(first), _CORRECTIONS)
         (drop / f"{night}.csv").write_text("id,day,note\n" + "".join(f"{id},2026-01-31,night {night}\n" for id in ids))
         ingest.run(settings)
         curate.run(spark, settings)

@@ -2,6 +2,7 @@
 
 import hashlib
 import uuid
+from typing import Optional
 
 import msgspec
 
@@ -34,7 +35,7 @@ class Checkpoint:
         """What `reach` was given."""
         return str(msgspec.json.decode(self._storage.read(self._key) or b"{}").get("lastBatch", ""))
 
-    def _write(self, digest: str | None, last_batch: str = "") -> None:
+    def _write(self, digest: Optional[str], last_batch: str = "") -> None:
         # The stamp tells later stages that this one has been at work, even on the same inputs.
         document = {"version": 1, "inputs": digest, "lastBatch": last_batch, "stamp": uuid.uuid4().hex}
         self._storage.write(self._key, msgspec.json.encode(document))

@@ -7,8 +7,6 @@ from unittest.mock import Mock
 import pytest
 from botocore.exceptions import ClientError
 
-from headwater.enrich import version
-from headwater.enrich.words import preparation
 from headwater.glue import idle
 
 BATCH = "20260131T020000000Z"
@@ -68,7 +66,3 @@ def test_a_job_that_was_started_by_hand_stops_nothing(glue, monkeypatch):
     monkeypatch.setattr("sys.argv", ["ingest.py"])
     idle.stop_if_idle(SETTINGS)
     assert glue.mock_calls == []
-
-
-def test_the_analysis_has_one_version():
-    assert preparation.VERSION == version.VERSION

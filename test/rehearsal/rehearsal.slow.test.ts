@@ -257,6 +257,19 @@ describe("the third night", () => {
   });
 });
 
+test("the fourth night retracts the correction and loads a deletion, with no call denied", async () => {
+  forget();
+  await account.deploy(await declare({}, { load: { deleteWhen: { column: "op", oneOf: ["D"] } } }));
+  deliver("complaints", "deletion.csv", `${HEADER},op\r\n${complaint(8)},D`);
+  const RunProperties = retractProperties({ path: "correction.csv" });
+  const { curate } = await run("complaints", { RunProperties, through: "curate" });
+  expect(denied()).toEqual([]);
+  expect(states({ curate })).toEqual([["curate", "SUCCEEDED"]]);
+  const dates = "list(date_received::text ORDER BY complaint_id) FILTER (complaint_id IN (7, 8, 80))";
+  expect(await rows(`count(*), ${dates}`, "complaints")).toEqual([[60, ["2026-01-08", "2026-01-25"]]]);
+  expect(await rows("list(hw_file) FILTER (status = 'retracted')", "complaints_loads")).toEqual([[["correction.csv"]]]);
+});
+
 describe("another feed's ingest", () => {
   const ingest = async (change: (stack: Evaluation) => void = () => {}) => {
     const changed = JSON.parse(JSON.stringify(stack));

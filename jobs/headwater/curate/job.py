@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Optional
 
 import msgspec
 
@@ -29,7 +29,7 @@ def is_current(settings: Settings) -> bool:
 
 
 def run(
-    spark: "SparkSession", settings: Settings, request: Request | None = None, bookmarked: Sequence[str] = ()
+    spark: "SparkSession", settings: Settings, request: Optional[Request] = None, bookmarked: Sequence[str] = ()
 ) -> list["Load"]:
     """Loads what is new, and does what the request asks. Gives the log's rows for the files that it judged."""
     from headwater.curate.steps import Steps

@@ -1,12 +1,14 @@
 """What an operator can ask of a run, beside loading what is new."""
 
+from typing import Optional
+
 from headwater.values import Value
 
 
 class Replay(Value):
     """Reads landed files again, under the feed as it is now."""
 
-    since: str | None = None
+    since: Optional[str] = None
     """A day, as 2026-01-31. Without it, every landed file is read."""
     rebuild: bool = False
     """Whether the tables may lose columns and rows that the feed no longer takes. It holds for this run alone."""
@@ -17,10 +19,10 @@ class Replay(Value):
 
 class Retraction(Value):
     path: str
-    batch: str | None = None
+    batch: Optional[str] = None
     undo: bool = False
 
 
 class Request(Value):
-    replay: Replay | None = None
-    retraction: Retraction | None = None
+    replay: Optional[Replay] = None
+    retraction: Optional[Retraction] = None

@@ -50,7 +50,7 @@ def sync_exports(settings: Settings, main: DataFrame, tables: TextTables | None,
     written, failures = 0, []
     for export in settings.feed.exports:
         try:
-            written += sync_export(settings, export, main, tables, monitor)
+            written += _sync_export(settings, export, main, tables, monitor)
         except VisibleError as error:
             failures.append(error)
         except Exception as error:
@@ -62,7 +62,7 @@ def sync_exports(settings: Settings, main: DataFrame, tables: TextTables | None,
     return written
 
 
-def sync_export(
+def _sync_export(
     settings: Settings, export: Export, main: DataFrame, tables: TextTables | None, monitor: Monitor
 ) -> int:
     """Returns how many folders were written."""

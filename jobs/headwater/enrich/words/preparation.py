@@ -6,12 +6,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from headwater.enrich.language import detect_language
+from headwater.enrich.version import VERSION
 from headwater.enrich.words.analyser import Analyser
 from headwater.enrich.words.cleaning import without_markup, without_redactions
 from headwater.settings import Text
-
-VERSION = 1
-"""Raise it with any change to results, and the next run analyses every text again."""
 
 LONGEST_TEXT = 100_000
 PHRASES_PER_TEXT = 10
