@@ -30,6 +30,8 @@ class Entry(NamedTuple):
     kind: Kind
     size: int
     mtime: float
+    is_shared: bool = False
+    """Whether several files are listed under the name, as a mailbox allows. Which of them opens is not known."""
 
 
 class Watchdog:
@@ -103,9 +105,13 @@ class Client:
         """Does not follow links."""
 
         async def read() -> dict[bytes, Entry]:
-            found = {}
-            async for name in self._sftp.scandir(folder):
-                found[cast(bytes, name.filename)] = _entry(name.attrs, cast(bytes, name.longname or b""))
+            found: dict[bytes, Entry] = {}
+            async for item in self._sftp.scandir(folder):
+                name, entry = cast(bytes, item.filename), _entry(item.attrs, cast(bytes, item.longname or b""))
+                # A listing in pages may repeat a line, and that is no second file.
+                is_repeat = found.get(name) == entry and entry.size and entry.mtime
+                is_shared = name in found and entry.kind == "file" and not is_repeat
+                found[name] = Entry("file", 0, 0, is_shared=True) if is_shared else entry
                 if len(found) % 20 == 0:
                     self._watchdog.heard()
             return found

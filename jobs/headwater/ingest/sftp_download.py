@@ -17,6 +17,10 @@ from headwater.ingest.source import Interrupted, RemoteFile, Sink, Unreadable, U
 _LONGEST_WATCH_SECONDS = 5
 _SURPLUS_READS_PER_CHECK = 100
 _NOTHING_TOLD = Entry("file", 0, 0)
+_SHARED_NAME_NOTE = (
+    "The server lists several files under this name, and a run fetches one. Could not prove that it is complete. "
+    "Ask the partner to give each file a name of its own."
+)
 
 
 class Downloader:
@@ -28,16 +32,18 @@ class Downloader:
 
     async def copy(self, file: RemoteFile, sink: Sink) -> None:
         before = await self._check_before(file)
+        is_shared = await self._is_name_shared(file)
         handle = await self._client.open(file.address)
         try:
             size = await self._read(file, before, handle, sink)
-            is_whole = await self._is_proved_whole(file, before, handle, size)
+            # Under a shared name, a second look would be at the next file, and a second download would use that up.
+            is_whole = is_shared or await self._is_proved_whole(file, before, handle, size)
         except (Interrupted, Unreadable, Unsettled):
             await handle.close()
             raise
         if is_whole:
             # Many mailboxes remove a file when it is closed, so it is stored first, and stays open if that fails.
-            await sink.commit()
+            await sink.commit(_SHARED_NAME_NOTE if is_shared else None)
         await handle.close()
         if not is_whole and await sink.is_new():
             await sink.commit(await self._check_after(file, before, size))
@@ -58,6 +64,10 @@ class Downloader:
             if _has_changed(now, await self._client.stat_if_allowed(file.address)):
                 raise Unsettled
         return now
+
+    async def _is_name_shared(self, file: RemoteFile) -> bool:
+        entry = None if file.size or file.mtime else await self._listed_this_session(file)
+        return entry is not None and entry.is_shared
 
     async def _read(self, file: RemoteFile, before: Optional[Entry], handle: OpenFile, sink: Sink) -> int:
         expected_size = max(file.size, before.size if before else 0)

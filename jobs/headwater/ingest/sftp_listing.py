@@ -127,7 +127,8 @@ class _Walk:
         unclear = [
             name
             for name, entry in listed.items()
-            if entry.kind in ("link", "unknown") or (entry.kind == "file" and not (has_sizes and entry.mtime))
+            if entry.kind in ("link", "unknown")
+            or (entry.kind == "file" and not (has_sizes and entry.mtime) and not entry.is_shared)
         ]
         entries, step = dict(listed), 1 if self._is_alone else _STATS_AT_ONCE
         for start in range(0, len(unclear), step):

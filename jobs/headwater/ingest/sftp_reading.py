@@ -75,6 +75,8 @@ class _Reader:
         return min(self.position + _BYTES_IN_FLIGHT, self._expected_size if surplus < 0 else self.position + surplus)
 
     def _request_size(self, offset: int, most: int) -> int:
+        if offset == self._expected_size > 0:  # A refusal here is taken for the end, so it must not be of the size.
+            return min(most, SAFE_READ_BYTES)
         return min(most, self._expected_size - offset) if offset < self._expected_size else most
 
     async def _read(self, offset: int, count: int) -> bytes:

@@ -376,3 +376,41 @@ def test_a_local_file_is_kept_if_it_is_removed_while_read_but_not_if_it_grows(la
 
     monkeypatch.setattr(LandingCopy, "write", write_and_change)
     assert Run(lake).landed.get("a") == landed
+
+
+@pytest.mark.parametrize("has_sizes", [True, False])
+def test_a_mailbox_with_two_files_of_one_name_loses_neither(lake, serve, has_sizes):
+    """It lists both, and hands over the older."""
+    lake.put("a.1", "older")
+    os.utime(lake.put("a.2", "the newer one"), (1_700_000_000, 1_700_000_000))
+
+    def oldest(path):
+        return os.fsencode(min(lake.drop.iterdir(), default=lake.drop / "a")) if path.endswith(b"/a") else path
+
+    class Queue(mailbox(base=asyncssh.SFTPServer if has_sizes else gateway(size=0))):
+        async def scandir(self, path):
+            for name in sorted([name async for name in super().scandir(path)], key=lambda name: name.filename):
+                yield asyncssh.SFTPName(name.filename.partition(b".")[0] or name.filename, attrs=name.attrs)
+
+        def stat(self, path):
+            return super().stat(oldest(path))
+
+        def open(self, path, *rest):
+            return super().open(oldest(path), *rest)
+
+    serve(Queue)
+    assert lake.ingest() == {"a": b"older"}
+    assert lake.ingest() == {"a": b"the newer one"}
+
+
+def test_a_long_read_that_is_refused_at_the_listed_size_is_not_the_end(lake, serve):
+    lake.put("a", MEDIUM)
+
+    class ShortReads(gateway(size=100)):
+        def read(self, file, offset, size):
+            if size > 32 << 10:
+                raise asyncssh.SFTPFailure("Too long")
+            return super().read(file, offset, size)
+
+    serve(ShortReads)
+    assert Run(lake).landed == {"a": MEDIUM}
