@@ -29,7 +29,10 @@ _ZIP = re.compile(rb"PK(\x03\x04|\x05\x06|\x07\x08)")
 _ENCRYPTED = 1
 _TAR = re.compile(rb".{257}ustar(\x0000|  \x00)", re.DOTALL)
 _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, ValueError)
-_SYSTEM_FILE = re.compile(r"(^|/)(__MACOSX/|\.[^./]|(thumbs\.db|desktop\.ini|_SUCCESS)$)", re.IGNORECASE)
+_SYSTEM_FILE = re.compile(
+    r"(^|/)(__MACOSX/|\._|(\.DS_Store|\..*\.crc|thumbs\.db|desktop\.ini|_SUCCESS)$)", re.IGNORECASE
+)
+_HIDDEN = re.compile(r"(^|/)\.[^./]")
 _DOCUMENT = re.compile(
     r"(^|/)(readme|licen[cs]e|notice)(\.txt)?$|\.(md|pdf|docx?|html?|png|jpe?g|md5|sha\d*|sig|xsd|dtd|xslt?)$",
     re.IGNORECASE,
@@ -100,6 +103,9 @@ class Unpacker:
                 if self._members > limits.ARCHIVE_MEMBERS:
                     raise Held(f"It holds more than {limits.ARCHIVE_MEMBERS:,} files. Ask for smaller archives.")
                 if _SYSTEM_FILE.search(name):
+                    continue
+                if _HIDDEN.search(name):
+                    self._notes.append(f"Left out {name}, which is hidden.")
                     continue
                 if _DOCUMENT.search(name) or (name and self._is_unwanted(name)):
                     self._notes.append(f"Left out {name}, which is no data file.")

@@ -268,3 +268,30 @@ def test_csv_spectrum():
         expected = json.loads(real_data(f"csv-spectrum/json/{case.stem}.json").read_text())
         result = read(case.read_bytes(), dict.fromkeys(expected[0], "string"))
         assert result.rows == [tuple(row.values()) for row in expected], case.name
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", "|"])
+@pytest.mark.parametrize("row", [("a", "$5"), ("a", "#5"), ("1", "@ada"), ("Wow!!", "5"), ("std::map", "1")])
+def test_a_values_own_marks_are_no_part_of_the_separator(row, separator):
+    text = f"{separator.join(row)}\n" * 3
+    assert read(text, {"a": "string", "b": "string"}, header=False).rows == [row] * 3
+
+
+def test_a_header_that_starts_with_a_mark_keeps_it_in_the_values():
+    assert read("id,#name\n1,#tea\n2,#cake\n").rows == [(1, "#tea"), (2, "#cake")]
+
+
+def test_an_unnamed_column_that_starts_empty_makes_no_double_separator():
+    result = read("id||name\n" + "1||a\n" * 150 + "2|x|b\n")
+    assert (result.rows[-1], result.rejects) == ((2, "b"), [])
+
+
+def test_a_lopsided_separator_that_no_header_confirms_gets_a_note():
+    result = read("1|~a\n2|~b\n", header=False)
+    assert result.rows == [(1, "a"), (2, "b")]
+    assert result.notes == ["Took |~ for the separator; format.separator overrides that."]
+    assert read("1|~a\n2|~b\n", header=False, separator="|").rows == [(1, "~a"), (2, "~b")]
+
+
+def test_a_long_separator_is_found_between_empty_fields():
+    assert read("1~|~~|~\n", {"a": "int", "b": "int", "c": "int"}, header=False).rows == [(1, None, None)]

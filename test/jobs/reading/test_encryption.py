@@ -97,6 +97,7 @@ class TestOpenPgp:
             "--symmetric --rfc4880",
             "--symmetric --rfc4880 --armor --cipher-algo=AES128 -z0",
             "--sign -u partner",
+            "--store -z0",
         ],
     )
     def test_messages_open(self, gpg, ours, options):
@@ -149,6 +150,13 @@ class TestOpenPgp:
         flipped = whole[:-30] + bytes([whole[-30] ^ 1]) + whole[-29:]
         for damaged in (whole[:-5], flipped, whole + whole, armoured + armoured):
             assert read(damaged, secrets=ours).held
+
+    @pytest.mark.parametrize("options", ["-s", "-s --compress-algo=zip", "-s --compress-algo=bzip2", "-se -r ours -a"])
+    def test_nothing_after_a_message_is_dropped(self, gpg, signed_only, options):
+        message = gpg(f"{options} -u partner", CSV)
+        assert read(message + b"\r\n", secrets=signed_only).rows == CLEAN
+        for joined in (message.removesuffix(b"\n" if "-a" in options.split() else b"") + message, message + b"3,Cy\n"):
+            assert "after its message" in read(joined, secrets=signed_only).held
 
     def test_a_message_without_an_integrity_check_is_held(self, gpg, ours):
         assert "without an integrity check" in read(gpg("-c --rfc2440 --cipher-algo=AES", CSV), secrets=ours).held

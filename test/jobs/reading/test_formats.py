@@ -286,3 +286,9 @@ def test_memory_does_not_grow_with_the_file(tmp_path, monkeypatch):
         return python + arrow
 
     assert peak(200) < 1.2 * peak(50)
+
+
+def test_a_hidden_member_is_named_unless_the_system_made_it():
+    table = "id,name\n1,Ada\n"
+    result = read(zipped({"a.csv": table, ".late/b.csv": table, ".DS_Store": "", "._a.csv": "", ".a.csv.crc": ""}))
+    assert (result.rows, result.notes) == ([(1, "Ada")], ["Left out .late/b.csv, which is hidden."])

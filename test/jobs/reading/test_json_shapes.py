@@ -106,3 +106,33 @@ def test_an_envelope_larger_than_a_row_may_be_is_streamed(monkeypatch):
         ["Left out the records at links; format.rows chooses."],
     )
     assert "truncated or invalid" in read(text[:-2]).held
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"result": {"data": [ADA], "data": [BO]}}',
+        '{"pages": [{"data": [ADA], "data": [BO]}]}',
+        '{"people": {"a": ADA, "a": BO, "b": BO}}',
+    ],
+)
+def test_a_name_given_twice_on_the_way_to_the_records_holds_the_file(text):
+    assert "two values for one name" in read(text.replace("ADA", json.dumps(ADA)).replace("BO", json.dumps(BO))).held
+
+
+def test_a_page_with_null_for_its_records_is_no_row():
+    assert read(json.dumps([{"data": [ADA]}, {"data": None}, {"data": [BO]}])).rows == CLEAN
+
+
+def test_an_error_is_not_taken_for_an_empty_envelope_in_silence():
+    assert read('{"error": {"code": 403, "details": []}}').held
+    assert "empty array at trace" in read('{"status": "failed", "trace": []}').notes[0]
+
+
+def test_an_object_and_its_list_that_both_have_columns_get_a_note():
+    outer = read(json.dumps({"id": 9, "name": "Batch", "items": [ADA, BO]}))
+    inner = read(json.dumps({"id": 9, "items": [ADA, BO]}))
+    assert (outer.rows, inner.rows) == ([(9, "Batch")], CLEAN)
+    assert "there are columns at items too" in outer.notes[0]
+    assert "there are columns at the top too" in inner.notes[0]
+    assert read(json.dumps({"id": 9, "items": [ADA, BO]}), rows="items").notes == []

@@ -47,7 +47,6 @@ def test_endings_that_are_beyond_doubt(ending, note):
 @pytest.mark.parametrize(
     "last",
     [
-        "Total,Paris,30.00,2024-01-31",
         "Total Recall,,7.00,",
         "A4,,,",
         ",,7.00,",
@@ -80,6 +79,67 @@ def test_a_company_named_total_is_loaded_with_a_word():
     result = read("name,staff\nShell,90\nBP,70\nTotal,100\n", {"name": "string", "staff": "int"})
     assert result.column() == ["Shell", "BP", "Total"]
     assert "Took the last row" in result.notes[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,name\n1,Shell\n2,BP\n3,Total\n",
+        "name,year,staff\nShell,2024,10\nTotal,2024,30\n",
+        "name,is_listed,staff\nShell,1,10\nBP,0,7\nEni,0,9\nTotal,1,30\n",
+        "name,year,staff\nShell,2023,10\nShell,2024,11\nTotal,2023,30\nTotal,2024,31\n",
+    ],
+)
+def test_a_figure_that_is_a_sum_by_chance_proves_no_total(text):
+    result = read(text, {"name": "string"})
+    assert (len(result.rows), result.column()[-1]) == (text.count("\n") - 1, "Total")
+    assert "Took the last row" in result.notes[0]
+
+
+def test_a_row_without_its_name_is_no_total_of_one_figure():
+    assert read("name,n\nA,1\nB,0\nC,0\n,1\n", {"n": "int"}).column() == [1, 0, 0, 1]
+
+
+@pytest.mark.parametrize(
+    "ending", ["Total,Paris,30.00,2024-01-31\n", "Total 2024,,99.00,\n", "Total,,30.00,\nAverage,,10.00,\n"]
+)
+def test_a_total_that_is_not_proved_is_loaded_with_a_word(ending):
+    result = read(f"{HEADER}{rows(3)}{ending}", SALES)
+    assert (len(result.rows), result.rejects) == (3 + ending.count("\n"), [])
+    [note] = result.notes
+    assert f'"{ending.splitlines()[0]}", for data' in note
+    assert read(f"{HEADER}{rows(3)}{ending}", SALES, ignore=[]).notes == []
+
+
+@pytest.mark.parametrize(
+    ("first", "last"),
+    [
+        ("Good", "I did not like this product at all."),
+        ("It works well enough for me", "Downloaded on my phone and it crashed"),
+    ],
+)
+def test_a_last_review_without_stars_is_no_footer(first, last):
+    result = read(f"text,stars\n{first},5\nOk,4\n{last},\n", {"text": "string", "stars": "int"})
+    assert result.column() == [first, "Ok", last]
+    assert "If it is a remark" in result.notes[0]
+
+
+def test_a_source_under_two_columns_is_a_footer():
+    assert read("land,n\nPeru,5\nNew Zealand,4\nSource: the census,\n", {"n": "int"}).column() == [5, 4]
+
+
+def test_goods_named_like_header_and_trailer_records_are_loaded():
+    result = read("Header tank,1\nVan,2\nTrailer hitch,3\n", {"item": "string", "n": "int"}, header=False)
+    assert (result.column(1), result.notes) == ([1, 2, 3], [])
+
+
+def test_a_trailer_under_two_columns_is_known_by_its_count():
+    assert read("item,n\nA,7\nB,8\nTRL,2\n", {"n": "int"}).column() == [7, 8]
+    assert read("item,n\nA,7\nB,8\nTRL,949\n", {"n": "int"}).column() == [7, 8, 949]
+
+
+def test_subtotals_without_gaps_hold_the_file():
+    assert "looks like a total" in read("name,n\nA,1\nB,2\nTotal,3\nC,4\nD,5\nTotal,9\n", {"n": "int"}).held
 
 
 def test_subtotals_do_not_load():

@@ -219,3 +219,9 @@ class TestRules:
     def test_a_bound_that_the_type_cannot_hold(self):
         with pytest.raises(UsageError, match=r"columns\.v\.min: 0\.001 has more decimal places"):
             column({"type": "decimal(5,2)", "min": 0.001}, "1")
+
+
+def test_pm_counts_in_a_format_with_hours_to_24():
+    column = {"at": {"type": "timestamp", "format": "%d/%m/%Y %H:%M %p"}}
+    result = read("at\n31/01/2024 02:05 PM\n31/01/2024 14:05 PM\n31/01/2024 12:05 AM\n", column)
+    assert [moment.hour for moment in result.column()] == [14, 14, 0]

@@ -84,3 +84,32 @@ def test_a_cut_or_deep_document_is_held():
 
 def test_headers_in_angle_brackets_are_no_xml():
     assert read("<ID>,<NAME>\n1,<b>Ada</b>\n").rows == [(1, "<b>Ada</b>")]
+
+
+@pytest.mark.parametrize("body", [f"3,Cy{PEOPLE}", PEOPLE.replace("</p><p>", "</p>\n3,Cy\n<p>"), f"{PEOPLE}3,Cy"])
+def test_text_between_the_rows_gets_a_note(body):
+    result = read(f"<?xml version='1.0'?><people>{body}</people>")
+    assert (result.rows, result.notes) == (CLEAN, ['Left out text between the rows, starting "3,Cy" at people.'])
+
+
+@pytest.mark.parametrize("body", ["<error>Denied</error>", "<a><error>Denied</error></a>", "<a><![CDATA[Denied]]></a>"])
+def test_words_in_place_of_rows_hold_the_file(body):
+    assert 'no rows, but the text "Denied"' in read(f"<?xml version='1.0'?>{body}").held
+
+
+def test_a_count_in_place_of_rows_does_not():
+    assert read("<people><count>0</count></people>").held is None
+
+
+@pytest.mark.parametrize(
+    ("body", "path"),
+    [
+        ("<p id='1' name='Ada'><p id='3' name='Cy'/></p><p id='2' name='Bo'/>", "all.p.p"),
+        (f"<group id='3' name='Cy'>{PEOPLE}</group>", "all.group"),
+        (f"{PEOPLE}<P><id>3</id></P>", "all.P"),
+    ],
+)
+def test_other_elements_with_the_rows_columns_get_a_note(body, path):
+    result = read(f"<all>{body}</all>")
+    [note] = result.notes
+    assert (result.rows, f" at {path}" in note) == (CLEAN, True)

@@ -28,6 +28,7 @@ _MESSAGE = re.compile(
       (?: (?:\x84.|\x85..|\xc1.{1,2}) [\x03\x06]      # a session key for a recipient
         | [\x8c\xc3] . [\x04-\x06] [\x01-\x0d\x1e]    # a session key from a passphrase
         | [\x90\xc4] \x0d \x03 [\x00\x01]             # the start of a signed message
+        | (?:\xac.|\xad..|\xcb.{1,2}) [btu] [\x00-\x08\x0b\x0c\x0e-\x1f]  # data that is merely wrapped
         | \xa3 [\x01-\x03] | \xc8 [\xe0-\xfe] [\x01-\x03] )  # a compressed message
     """
 )

@@ -1,8 +1,11 @@
 """The process that decrypts and verifies one OpenPGP message. No answer of its own ever holds a secret."""
 
+import bz2
 import json
+import re
 import resource
 import sys
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -19,6 +22,17 @@ from headwater.reading.limits import MEGABYTE, Held
 _MEMORY_PER_BYTE = 8
 _MEMORY_BESIDES = 256 * MEGABYTE
 _AGAIN = "ask for it to be sent again"
+_GOES_ON = (
+    "It holds several OpenPGP messages, one after another, or other data after its message. Ask for each as a file of "
+    "its own."
+)
+_ARMOUR_END = re.compile(r"^-----END PGP [A-Z ]+-----", re.MULTILINE)
+_BLOCK_BYTES = 1 << 14
+_DECOMPRESSORS: dict[bytes, Callable[[], Any]] = {
+    b"\x01": partial(zlib.decompressobj, -zlib.MAX_WBITS),
+    b"\x02": zlib.decompressobj,
+    b"\x03": bz2.BZ2Decompressor,
+}
 _UNSUPPORTED = {
     "sed": "It is encrypted without an integrity check, so changes to it would not show. Ask for it again, from a "
     "current OpenPGP tool.",
@@ -38,6 +52,7 @@ def open_message(data: bytes, key: str | None, passphrase: str | None, signer: s
         message = Message.from_armor(_armour(data))[0] if start.startswith(b"-----") else Message.from_bytes(data)
         plain = _decrypted(message, key, passphrase) if message.kind == "encrypted" else message
         content = plain.as_data_vec()
+        _check_compressed_end(data)
         is_text = plain.literal_mode() in ("text", "utf8")
         return _with_line_feeds(content) if is_text else content, _is_verified(plain, signer)
     except (Error, ValueError) as error:
@@ -54,9 +69,22 @@ def _raise_if_out_of_memory(error: Exception) -> None:
 
 def _armour(data: bytes) -> str:
     text = data.decode("utf-8-sig").lstrip()
-    if text.count("\n-----BEGIN PGP MESSAGE") or text.count("\n-----BEGIN PGP SIGNED"):
-        raise Held("It holds several OpenPGP messages, one after another. Ask for each as a file of its own.")
+    end = _ARMOUR_END.search(text)
+    if end and text[end.end() :].strip(" \t\r\n\0\x1a"):
+        raise Held(_GOES_ON)
     return text
+
+
+def _check_compressed_end(data: bytes) -> None:
+    """GnuPG gives a compressed message no length, and the library would drop whatever follows it."""
+    if data[:1] != b"\xa3" or data[1:2] not in _DECOMPRESSORS:
+        return
+    decompressor, read = _DECOMPRESSORS[data[1:2]](), 2
+    while read < len(data) and not decompressor.eof:
+        decompressor.decompress(data[read : read + _BLOCK_BYTES])
+        read += _BLOCK_BYTES
+    if (decompressor.unused_data + data[read:]).strip(b" \t\r\n\0\x1a"):
+        raise Held(_GOES_ON)
 
 
 def _with_line_feeds(text: bytes) -> bytes:

@@ -21,6 +21,9 @@ _ONE_COLUMN = "\x1f"
 _FEW_RECORDS = 20
 _MARKS = re.compile(r"[|~^¦§#@$*!:;,\t\x01-\x08\x1c-\x1e]+")
 _UNUSUAL_SEPARATOR = re.compile(r"[¦§\x01-\x08\x1c-\x1e]|(?![,;\t]+$).{2,5}")
+# Around empty fields, a separator such as ~|~ follows itself.
+_REPEATS = re.compile(r"^((.)(?!\2).{1,4}?)\1+$")
+_NEVER_TEXT = re.compile(r"[|~^¦\x01-\x08\x1c-\x1e]+")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t|]*(?:\r\n?|\n)', re.IGNORECASE)
 
 
@@ -66,6 +69,8 @@ def detect_dialect(sample: str, feed: Feed) -> Dialect | None:
         headers, start, notes = named(header), first.end, [titles_note(titles)] if titles > 0 else []
     else:
         headers = matcher.declared_headers() or named([None] * head.width)
+        if syntax.separator not in (declared, syntax.separator[::-1]):  # In |~, the ~ may start each value.
+            notes = [f"Took {syntax.separator} for the separator; format.separator overrides that."]
     numeric = matcher.numeric(headers)
     below = list(islice((it for it in syntax.records(sample, start=start) if it.raw), given.skip_after_header or 2))
     below = [record for record in below if not not_data(given, [record.raw])]
@@ -95,8 +100,14 @@ def _has_patterns(given: Format) -> bool:
 
 def _unusual_separators(sample: str) -> list[str]:
     """The runs of marks, such as ~|~, that the first lines have most often."""
-    runs = Counter(_MARKS.findall(sample[:5000]))
-    return [run for run, _ in runs.most_common() if _UNUSUAL_SEPARATOR.fullmatch(run)][:3]
+    runs = Counter(_REPEATS.sub(r"\1", run) for run in _MARKS.findall(sample[:5000]))
+    return [run for run, _ in runs.most_common() if _UNUSUAL_SEPARATOR.fullmatch(run) and not _takes_text(run)][:3]
+
+
+def _takes_text(run: str) -> bool:
+    """Whether a run is a usual separator beside a value's own mark, as in ,$5 or Wow!!, and unlike #|# or ~|."""
+    has_usual = any(mark in _SEPARATORS for mark in run)
+    return has_usual and run != run[::-1] and not _NEVER_TEXT.fullmatch(run)
 
 
 def _table_records(records: Iterator[Record], given: Format) -> Iterator[Record]:
@@ -134,7 +145,17 @@ class _Head:
         if len(separator) == 1:
             return True
         is_clean = not any(mark in (field or "") for field in header for mark in separator)
-        return is_clean and (len(header) > 2 or sample.count(separator) >= sample.strip().count("\n"))
+        is_common = len(header) > 2 or sample.count(separator) >= sample.strip().count("\n")
+        return is_clean and is_common and not self._is_later_filled(sample)
+
+    def _is_later_filled(self, sample: str) -> bool:
+        """Whether || turns out, below the first rows, to be two separators around a field that is mostly empty."""
+        separator, header = self.syntax.separator, self.first.raw
+        if len(set(separator)) > 1:
+            return False
+        marks, runs = header.count(separator[0]), header.count(separator)
+        lines = sample[self.first.end :].splitlines()
+        return any(line.count(separator[0]) == marks and line.count(separator) < runs for line in lines)
 
     def fit(self) -> tuple[int, float, int, int]:
         """How many columns the header names, then how many rows are as wide as it, then the longer separator."""
@@ -149,7 +170,9 @@ class _Head:
         plain = 0 if is_plain_text or even < 3 or self._titles else sum(len(row) == 1 for row in self._rows)
         evenness = even / (len(self._rows) - plain / 2)
         # Any text is even as a single column, which therefore wins only where nothing else is.
-        return found, min(evenness, 0.5) if is_plain_text else evenness, len(separator), len(rows[0])
+        # ~|~ is preferred to the | within it, but :: is not preferred to a comma.
+        length = len(separator) if any(mark in _SEPARATORS for mark in separator) else 1
+        return found, min(evenness, 0.5) if is_plain_text else evenness, length, len(rows[0])
 
 
 def _refined(head: _Head, sample: str, feed: Feed) -> Syntax:

@@ -7,6 +7,7 @@ from typing import Any
 
 from headwater.reading.formats import record_paths
 from headwater.reading.formats.json_tables import (
+    REPEATED_NAME,
     Branch,
     branches,
     flat_feature,
@@ -14,9 +15,11 @@ from headwater.reading.formats.json_tables import (
     named_items,
     nested_branches,
     objects,
+    repeats_name,
 )
 from headwater.reading.formats.record_paths import Place
 from headwater.reading.headers import Matcher, header_key, named
+from headwater.reading.limits import Held
 from headwater.reading.report import ReadReport
 from headwater.settings import Feed
 
@@ -25,7 +28,7 @@ _LONE_DEPTH = 4
 _NOTES_AT_MOST = 20
 _FEATURE_NAMES = {"type", "id", "geometry", "properties", "bbox"}
 _FOR_ROWS = re.compile(r"(?i)(^|\.)(data|rows|records|results|value)$")
-_NOT_FOR_ROWS = re.compile(r"(?i)(^|\.)_?(errors?|messages?|warnings?|links|included|notes)$")
+_NOT_FOR_ROWS = re.compile(r"(?i)(^|\.)_?(errors?|messages?|warnings?|links|included|notes)(\.|$)")
 
 
 class Envelopes:
@@ -49,16 +52,24 @@ class Envelopes:
         # Among several objects, {"before": {...}, "after": {...}} is one change, and not two rows by id.
         found = [branch for branch in self._searched(branches(document)) if is_alone or not branch.is_by_id]
         tables = self._tables(found)
+        if not (is_alone or tables) and any(
+            path in document and document[path] is None for path in self._report.records_at
+        ):
+            return []  # A page that has null where the others have their records.
         outer = self._fit(document)
         chosen = self._best(tables, outer) if self._feed.columns else self._likeliest(tables, document)
+        if outer and self._feed.columns:
+            self._note_rival(chosen, tables, outer)
         if not chosen:
-            is_empty = any(not it.items and self._is_for_rows(it.path, is_alone=is_alone) for it in found)
-            if outer and (self._feed.columns or not is_empty or tables):
+            empty = [it.path for it in found if not it.items and self._is_for_rows(it.path, is_alone=is_alone)]
+            if outer and (self._feed.columns or not empty or tables):
                 return None
-            if not is_empty and tables and is_alone:
+            if not empty and tables and is_alone:
                 raise record_paths.no_fit(list(tables.values()))
-            if not is_empty:
+            if not empty:
                 return None
+            if is_alone and not any(map(_FOR_ROWS.search, empty)) and len(document) > 1:
+                self._report.note(f"Took the empty array at {empty[0]} for no rows; format.rows chooses.")
         return self._taken([branch for branch in found if branch.path in chosen], found, document)
 
     def rows(self, items: Iterable[Any], names: list[str] | None = None) -> Iterator[Any]:
@@ -70,6 +81,14 @@ class Envelopes:
     def flattened(self, item: Any) -> Any:
         is_flat = not (self._flattens_features and is_feature(item))
         return item if is_flat else flat_feature(item, keeps_properties=self._keeps_properties)
+
+    def _note_rival(self, chosen: list[str], tables: dict[str, Place], outer: int) -> None:
+        """A lone object that fills columns may be a row with a list in it, or an envelope."""
+        rivals = [path for path, place in tables.items() if place.fit >= outer and not self._uses(path.split(".")[0])]
+        if chosen:
+            self._report.note(record_paths.nested_note(chosen[0], "the top"))
+        elif rivals:
+            self._report.note(record_paths.nested_note("the top", rivals[0]))
 
     def _by_position(self, items: Iterable[Any]) -> Iterator[Any]:
         names = self._matcher.declared_headers()
@@ -133,6 +152,8 @@ class Envelopes:
 
     def _taken(self, chosen: list[Branch], found: list[Branch], document: dict[str, Any]) -> list[Branch]:
         paths = [branch.path for branch in chosen]
+        if repeats_name(document, "", paths):
+            raise Held(REPEATED_NAME)
         self._report.records_at = list(dict.fromkeys([*self._report.records_at, *paths]))
         most_columns = len(self._matcher.expected) / 2
         pages = [(it.path, item) for it in found if it.path not in paths for item in it.items[:_RECORDS_SAMPLED]]

@@ -9,7 +9,7 @@ from typing import IO, Any
 import msgspec
 
 from headwater.reading import limits
-from headwater.reading.formats.json_tables import Excerpt
+from headwater.reading.formats.json_tables import REPEATED_NAME, Excerpt, Repeating
 from headwater.reading.limits import MEGABYTE, Held
 from headwater.reading.raw import quoted
 
@@ -18,10 +18,6 @@ TOO_DEEP = f"it is nested more than {limits.JSON_DEPTH} deep, which is the limit
 _SPACE = re.compile(r"[\s\x1a\x1e\ufeff]*")
 _EXCERPT_ITEMS = 20
 _OUTLINE_MEMBERS = 100_000
-
-
-class Repeating(dict[str, Any]):
-    """An object that gives one name two values, of which a plain parser would drop the first."""
 
 
 class TooLong(Held):
@@ -103,7 +99,7 @@ class JsonStream:
         if self.peek() == "{" and depth < limits.JSON_DEPTH:
             pairs = [(name, self.outline(depth + 1)) for name in self._names()]
             if len(dict(pairs)) < len(pairs):
-                raise Held("The JSON gives two values for one name. Ask for it again, with each name once.")
+                raise Held(REPEATED_NAME)
             return dict(pairs)
         return self.value()[1]
 

@@ -7,10 +7,16 @@ from typing import Any
 
 from headwater.reading.headers import named
 
+REPEATED_NAME = "The JSON gives two values for one name. Ask for it again, with each name once."
+
 _DEPTH = 12
 _NAME_LISTS = ("fields", "columns", "header", "headers", "cols", "columnNames", "column_names", "columnHeaders")
 _NAME_KEYS = ("fieldName", "name", "id", "label", "title")
 _FEATURE_MEMBERS = ("type", "properties")
+
+
+class Repeating(dict[str, Any]):
+    """An object that gives one name two values, of which a plain parser would drop the first."""
 
 
 class Excerpt(list[Any]):
@@ -145,6 +151,20 @@ def objects(value: dict[str, Any], path: str, depth: int) -> Iterator[tuple[str,
     for name, inner in value.items() if depth else ():
         if isinstance(inner, dict):
             yield from objects(inner, f"{path}.{name}" if path else name, depth - 1)
+
+
+def repeats_name(value: Any, path: str, wanted: Sequence[str]) -> bool:
+    """Whether an object on the way to the wanted paths gives a name twice, which may hide records."""
+    if isinstance(value, list):
+        return path not in wanted and any(repeats_name(item, path, wanted) for item in value)
+    if not isinstance(value, dict) or isinstance(value, Repeating):
+        return isinstance(value, Repeating)
+    inner = {f"{path}.{name}" if path else name: item for name, item in value.items()}
+    return any(
+        repeats_name(item, at, wanted)
+        for at, item in inner.items()
+        if any(f"{it}.".startswith(f"{at}.") for it in wanted)
+    )
 
 
 def _name(entry: Any) -> Any:

@@ -8,8 +8,8 @@ from typing import IO, Any
 
 from headwater.reading import limits
 from headwater.reading.formats.envelopes import Envelopes
-from headwater.reading.formats.json_stream import DECODER, TOO_DEEP, JsonStream, Repeating, TooLong
-from headwater.reading.formats.json_tables import Excerpt, Misfit, is_feature
+from headwater.reading.formats.json_stream import DECODER, TOO_DEEP, JsonStream, TooLong
+from headwater.reading.formats.json_tables import Excerpt, Misfit, Repeating, is_feature
 from headwater.reading.formats.records import Keyed, as_json, batched
 from headwater.reading.raw import RawRows, quoted
 from headwater.reading.report import ReadReport

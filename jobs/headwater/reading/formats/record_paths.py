@@ -52,6 +52,10 @@ def left_out_note(path: str) -> str:
     return f"Left out the records at {path}; format.rows chooses."
 
 
+def nested_note(chosen: str, other: str) -> str:
+    return f"Took the rows from {chosen}, although there are columns at {other} too; format.rows chooses."
+
+
 def listed(places: Sequence[Place]) -> str:
     shown = ", ".join(f"{place.path} ({counted(place.records, 'record')})" for place in places[:_PLACES_SHOWN])
     return f"{shown} and more" if len(places) > _PLACES_SHOWN else shown

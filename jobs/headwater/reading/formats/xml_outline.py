@@ -8,10 +8,13 @@ from headwater.reading.formats import record_paths
 from headwater.reading.formats.record_paths import Place
 from headwater.reading.headers import Matcher
 from headwater.reading.limits import Held
+from headwater.reading.raw import looks_numeric, quoted
 from headwater.reading.report import ReadReport
 from headwater.settings import Feed
 
 Path = tuple[str, ...]
+
+_TEXT_KEPT = 100
 
 
 @dataclass
@@ -23,6 +26,8 @@ class Node:
     """Whether some parent has two of them."""
     is_value: bool = False
     """Whether some have text, or are quite empty."""
+    text: str = ""
+    """The start of the first text that stands in one of them, outside its children."""
     attributes: set[str] = field(default_factory=set)
     children: list[str] = field(default_factory=list)
 
@@ -43,6 +48,10 @@ class Outline:
         node.repeats |= is_repeat
         node.attributes.update(attributes)
         limits.check_width(len(node.attributes))
+
+    def add_text(self, path: Path, text: str | None) -> None:
+        if text and not self.nodes[path].text:
+            self.nodes[path].text = text.strip()[:_TEXT_KEPT]
 
     def attribute_name(self, path: Path, name: str) -> str:
         return f"{name} attribute" if name in self.nodes[path].children else name
@@ -94,10 +103,35 @@ def choose_rows(outline: Outline, feed: Feed, report: ReadReport) -> dict[Path, 
     else:
         chosen = _best(places, lists) if feed.columns else _likeliest(places, lists)
     report.records_at = [".".join(path) for path in chosen]
-    records = [path for path, place in places.items() if path in lists or 2 * place.fit > len(matcher.expected)]
+    records = [path for path, place in places.items() if path in lists or 2 * place.fit >= len(matcher.expected) > 0]
     for path in _outermost([path for path in records if not any(_are_nested(path, other) for other in chosen)]):
         report.note(record_paths.left_out_note(".".join(path)))
+    if feed.columns and chosen and not feed.format.rows:
+        _note_nested_rival(chosen[0], places, matcher, report)
+    _account_for_text(outline, chosen, report, is_declared=bool(feed.format.rows))
     return {path: inherited[path] for path in chosen}
+
+
+def _note_nested_rival(chosen: Path, places: dict[Path, Place], matcher: Matcher, report: ReadReport) -> None:
+    """Elements within the rows, or around them, that have all the rows' columns may be rows too."""
+    filled = matcher.found(places[chosen].names)
+    for path, place in places.items():
+        if path != chosen and _are_nested(path, chosen) and len(filled) > 1 and filled <= matcher.found(place.names):
+            report.note(record_paths.nested_note(places[chosen].path, place.path))
+            return
+
+
+def _account_for_text(outline: Outline, chosen: list[Path], report: ReadReport, *, is_declared: bool) -> None:
+    """Notes text between the rows. Words in a document without any rows are most likely a server's error."""
+    for path, node in outline.nodes.items():
+        where = f"{quoted(node.text)} at {'.'.join(path)}"
+        if node.text and any(path == row[: len(path)] != row for row in chosen):
+            report.note(f"Left out text between the rows, starting {where}.")
+        elif node.text and not chosen and (len(path) == 1 or not (is_declared or looks_numeric(node.text))):
+            raise Held(
+                f"It has no rows, but the text {where}. Ask for it to be sent again; if the file is not this feed's, "
+                "add it to source.exclude."
+            )
 
 
 def _are_nested(one: Path, other: Path) -> bool:

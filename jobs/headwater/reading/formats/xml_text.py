@@ -103,8 +103,12 @@ def _own_text(element: Element) -> str | None:
 def _outline(stream: IO[bytes]) -> Outline:
     outline = Outline()
     siblings: list[set[str]] = [set()]
+    ended: tuple[Path, Element] | None = None
     for starts, path, stack in _events(stream):
         element = stack[-1]
+        if ended:  # The text after an element is known only once the next tag has been read.
+            outline.add_text(ended[0][:-1], ended[1].tail)
+        ended = None if starts else (path, element)
         if starts:
             outline.add(path, _attributes(element), is_repeat=path[-1] in siblings[-1])
             siblings[-1].add(path[-1])
@@ -112,6 +116,7 @@ def _outline(stream: IO[bytes]) -> Outline:
             continue
         if not siblings.pop() or (element.text or "").strip():
             outline.nodes[path].is_value |= bool((element.text or "").strip()) or not element.attrib
+        outline.add_text(path, element.text)
         limits.check_row_size(len(element.text or ""))
         if len(stack) > 1:
             stack[-2].remove(element)

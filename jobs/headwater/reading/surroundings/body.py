@@ -12,7 +12,13 @@ from headwater.reading.limits import BadSplit, Held
 from headwater.reading.raw import RawRows, counted, quoted
 from headwater.reading.report import ReadReport
 from headwater.reading.surroundings import totals
-from headwater.reading.surroundings.footers import Line, footer_length, is_header_record, is_trailer_record
+from headwater.reading.surroundings.footers import (
+    Line,
+    footer_length,
+    is_header_record,
+    is_trailer_record,
+    may_be_remark,
+)
 from headwater.settings import Format
 
 _LINES_COMPARED = 20
@@ -144,6 +150,8 @@ class _Body:
         before_total = self._end
         if self._last and (candidate := totals.candidate(self._last[-1], self._last[:-1])):
             self._take_total(self._last[-1], candidate)
+        if self._format.ignore is None:
+            self._note_doubtful_rows()
         return before_total
 
     def _drop(self, count: int) -> None:
@@ -173,11 +181,13 @@ class _Body:
     def _take_trailer_record(self, line: Line) -> None:
         """A last line such as TRL is a trailer if it is not shaped like a row, or if it answers a header record."""
         numbers = [int(digits) for digits in re.findall(r"(?<![\d.:/-])\d{1,18}(?![\d.:/-])", line.text)]
-        has_label_and_count = len(line.filled) <= 2 < len(line.fields) and len(numbers) == 1 and line.text.isupper()
+        rows = self._end - self._first - 1
+        # In a table of two columns, a label and a number are shaped like a row, and only the right count tells.
+        is_narrow = len(line.filled) <= 2 and (len(line.fields) > 2 or numbers == [rows])
+        has_label_and_count = is_narrow and len(numbers) == 1 and line.text.isupper()
         if not (line.is_malformed or self._first or has_label_and_count or not self._table.has_start):
             return
         self._require_whole()
-        rows = self._end - self._first - 1
         counts = [number for number in numbers if number < 10**_COUNT_DIGITS or rows <= number <= rows + 3]
         # Some partners count the header and the trailer too.
         if counts and not any(rows <= count <= rows + 3 for count in counts):
@@ -197,8 +207,20 @@ class _Body:
             self._drop(1)
         elif self._format.ignore is None and signs.count(True) > 1 and not line.is_malformed:
             raise UnprovenTotal(shown)
-        elif self._format.ignore is None and candidate.has_exact_label:
-            self._report.note(f"Took the last row, {shown}, for data. If it is a total, match it with format.ignore.")
+
+    def _note_doubtful_rows(self) -> None:
+        """Names a row near the end that is loaded, although it may be a total or a remark."""
+        lines = [line for line in self._last if not line.is_malformed]
+        if doubtful := next((line for line in reversed(lines) if totals.is_named_total(line)), None):
+            which = "the last row" if doubtful is self._last[-1] else "a row near the end"
+            self._report.note(
+                f"Took {which}, {quoted(doubtful.text)}, for data. If it is a total, match it with format.ignore."
+            )
+        elif len(lines) > 1 and may_be_remark(lines[-1], lines[:-1]):
+            self._report.note(
+                f"Took the last row, {quoted(lines[-1].text)}, for data. If it is a remark, match it with "
+                "format.ignore."
+            )
 
 
 def _lines(rows: RawRows, indices: range) -> list[Line]:

@@ -21,6 +21,8 @@ _REMARK = re.compile(
 _SENTENCE_WORDS = 6
 _LONGEST_NAME = 15
 TRAILER_RECORD = re.compile(r'"?(?:TRL|TRLR|TRAILER|EOF|FOOTER|FTR)(?![A-Z])', re.IGNORECASE)
+_NAME = re.compile(r"[A-Za-z][a-z]+ [A-Za-z]")
+"""Such as Header tank or Trailer hitch."""
 HEADER_RECORD = re.compile(r'"?(?:HDR|HEADER|BOF)(?![A-Z])', re.IGNORECASE)
 
 
@@ -45,7 +47,11 @@ def footer_length(lines: Sequence[Line], width: int) -> int:
     while start and _is_sparse(lines[start - 1], width):
         start -= 1
     rows = lines[:start]
-    remarks = (at for at in range(start, len(lines)) if _is_remark(lines[at], rows, width))
+    remarks = (
+        at
+        for at in range(start, len(lines))
+        if _is_remark(lines[at], rows, width) and not _could_be_row(lines[at], rows, width)
+    )
     first = next(remarks, len(lines))
     # Below a remark, a line with a figure in it may be a row of some other table, which is better rejected.
     is_prose = all(_is_remark(line, rows, width) or not _has_figures(line) for line in lines[first:])
@@ -54,6 +60,11 @@ def footer_length(lines: Sequence[Line], width: int) -> int:
     while first and not lines[first - 1].filled and not lines[first - 1].is_malformed:  # A spacer above the remarks.
         first -= 1
     return len(lines) - first
+
+
+def may_be_remark(line: Line, rows: Sequence[Line]) -> bool:
+    width = max(len(row.fields) for row in rows)
+    return width > 1 and _is_sparse(line, width) and _is_remark(line, rows, width)
 
 
 def reads_as_remark(text: str) -> bool:
@@ -70,7 +81,7 @@ def is_trailer_record(line: Line, others: Sequence[Line]) -> bool:
 
 def _stands_out(line: Line, others: Sequence[Line], label: re.Pattern[str], letter: str) -> bool:
     """Whether a line alone has the label, or has the letter where the others have D for detail."""
-    if label.match(line.text):
+    if label.match(line.text) and (line.is_malformed or not _NAME.match(line.field(0))):
         return not any(label.match(other.text) for other in others)
     return line.field(0) == letter and {other.field(0) for other in others} - {"H", "T"} == {"D"}
 
@@ -102,6 +113,18 @@ def _is_remark(line: Line, rows: Sequence[Line], width: int) -> bool:
     if at == 0 and is_sentence and longest <= 3 and len(text.split()) >= 3 * longest:
         return True
     return all(len(note.split()) > 2 and _holds_numbers(rows, column) for column, note in line.filled.items())
+
+
+def _could_be_row(line: Line, rows: Sequence[Line], width: int) -> bool:
+    """Whether a line is like the rows but for one missing value, as a review without its stars is."""
+    if line.is_malformed or not rows or 0 not in line.filled:
+        return False
+    gaps = [at for at in range(width) if at not in line.filled and all(row.field(at) for row in rows)]
+    above = [row.field(0) for row in rows if row.field(0)]
+    if len(gaps) > 1 or all(value.isupper() or re.search(r"\d", value) for value in above):
+        return False
+    # Among names, a known remark such as Source: is no name. Among sentences, it may be one more.
+    return not reads_as_remark(line.field(0)) or any(len(value.split()) >= _SENTENCE_WORDS for value in above)
 
 
 def _holds_numbers(rows: Sequence[Line], at: int) -> bool:

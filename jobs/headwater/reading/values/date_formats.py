@@ -28,6 +28,9 @@ def _from_serial(text: str) -> datetime | None:
 
 
 def _from_codes(text: str, format: str, century_start: int) -> datetime | None:
+    if "%p" in format and "%H" in format:  # strptime would disregard the PM.
+        with suppress(ValueError):
+            return _from_codes(text, format.replace("%H", "%I"), century_start)
     moment = datetime.strptime(text, format)
     # strptime does without leading zeros, and would take 2024111 for either 11 January or 1 November.
     if text.isdecimal() and "%f" not in format and len(text) != len(moment.replace(year=2000).strftime(format)):
