@@ -10,6 +10,7 @@ from typing import IO
 
 from headwater.reading.encodings import as_utf8
 from headwater.reading.encryption.keys import Keys
+from headwater.reading.feed_patterns import not_data
 from headwater.reading.formats.delimited import read_delimited
 from headwater.reading.formats.dialect import SAMPLE_BYTES, Dialect, detect_dialect
 from headwater.reading.formats.fixed_width import detect_layout, is_fixed_width, read_fixed_width
@@ -155,13 +156,24 @@ def _text_encoding(stream: IO[bytes], feed: Feed) -> str | None:
 def _read_text(stream: IO[bytes], feed: Feed, report: ReadReport) -> Iterator[RawRows]:
     with as_utf8(stream, _text_encoding(stream, feed), report.notes) as text:
         head = peek(text, SAMPLE_BYTES)
-        report.is_blank &= not head.decode(errors="replace").strip(_BLANK)
+        report.is_blank &= _is_blank(head, feed)
         if is_xml(head, feed):
             yield from read_xml(text, feed, report)
         elif is_json(head) and not is_json_lines(head):
             yield from read_json_document(text, feed, report)
         else:
             yield from body_rows(_text_table(text, head, feed, report), feed.format, report)
+
+
+def _is_blank(head: bytes, feed: Feed) -> bool:
+    """Whether a text has nothing in it, or only ignored lines where its header should be."""
+    if len(head) == SAMPLE_BYTES:
+        return False
+    text, given = head.decode(errors="replace").strip(_BLANK), feed.format
+    if not (given.header and given.ignore) or given.trailer:
+        return not text
+    lines = [line for line in text.splitlines() if line.strip()]
+    return len(not_data(given, lines)) == len(lines)
 
 
 def _text_table(text: IO[bytes], head: bytes, feed: Feed, report: ReadReport) -> Table:

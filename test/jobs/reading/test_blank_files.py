@@ -55,3 +55,8 @@ def test_a_trailer_that_counts_no_rows_is_not_blank():
 
 def test_a_file_with_rows_is_not_blank():
     assert not read(zipped({"a.csv": "", "b.csv": "id,name\n1,Ann\n"})).is_blank
+
+
+def test_comments_are_no_sign_of_a_table():
+    assert read("# The export failed.\n", ignore="^#").is_blank
+    assert not read("# No orders today.\nid,name\n", ignore="^#").is_blank
