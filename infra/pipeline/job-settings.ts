@@ -47,7 +47,8 @@ function decryptionOf({ secrets }: PipelineContext): object | undefined {
   const stored = Object.entries(secrets.decryption).filter(([, secret]) => secret);
   if (stored.length === 0) return undefined;
   // A corrected secret keeps its name. Its new version is what has held files tried again.
-  const fingerprint = pulumi.all(stored.map(([, { version }]) => version ?? 0)).apply((versions) => versions.join("."));
+  const versions = stored.map(([, { version }]) => version ?? "0");
+  const fingerprint = pulumi.all(versions).apply((each) => each.join("."));
   return { ...Object.fromEntries(stored.map(([name, { ref }]) => [name, ref])), fingerprint };
 }
 

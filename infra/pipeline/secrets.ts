@@ -10,8 +10,8 @@ import type { PipelineContext } from "./context";
 export interface StoredSecret {
   ref: pulumi.Input<SecretRef>;
   access: Statement[];
-  /** Rises when the value changes, and tells nothing of it. Absent for a secret that the stack does not store. */
-  version?: pulumi.Output<number>;
+  /** Changes with the value, and tells nothing of it. Absent for a secret that the stack does not store. */
+  version?: pulumi.Output<string>;
 }
 
 /** All of one feed's secrets that are set. */
@@ -77,7 +77,10 @@ function parameter(context: SecretContext, purpose: string, given: Text): Stored
       // A parameter stays under its old key when `kmsKey` is unset.
       ...usePreviousKeys(site, site.previousKeys, "ssm"),
     ],
-    version: stored.version,
+    // A parameter that leaves the Advanced tier is made anew, and counts its versions from 1 again.
+    version: pulumi
+      .all([stored.version, stored.tier])
+      .apply(([version, storedTier]) => (storedTier === "Advanced" ? `${version}-advanced` : String(version))),
   };
 }
 

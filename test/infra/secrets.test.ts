@@ -39,6 +39,12 @@ describe("decryption", () => {
     expect(await Promise.all(["ingest", "curate", "enrich"].map(mayRead))).toEqual([false, true, false]);
   });
 
+  test("has another fingerprint once a short key replaces a long one, although SSM counts both as version 1", async () => {
+    const fingerprintOf = async (pgpKey: string) =>
+      settingsOf(await declared({ decryption: { pgpKey } }), "curate").decryption.fingerprint;
+    expect(await fingerprintOf("k".repeat(6000))).not.toBe(await fingerprintOf("k"));
+  });
+
   test("a feed's own key does not inherit the stack's passphrase", async () => {
     const overrides = { own: { decryption: { pgpKey: "another" } } };
     const stack = await declared({ feeds: [feed("own"), feed("shared")], decryption, overrides });
