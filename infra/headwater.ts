@@ -51,7 +51,8 @@ export class Headwater extends pulumi.ComponentResource {
     waitFor(checked.apply((): pulumi.Resource[] => []));
     this.nodes = nodes;
     this.outputs = outputs;
-    this.registerOutputs({ ...this.outputs });
+    // The check of the next change reads `bucket` and `previousKmsKeys` from the state.
+    this.registerOutputs({ ...this.outputs, previousKmsKeys: args.previousKmsKeys });
   }
 }
 

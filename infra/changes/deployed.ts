@@ -12,6 +12,7 @@ interface Outputs {
   tags?: Record<string, string>;
   cidrBlock?: string;
   availabilityZone?: string;
+  previousKmsKeys?: string[];
   rules?: { applyServerSideEncryptionByDefault?: { kmsMasterKeyId?: string } }[];
 }
 
@@ -46,6 +47,7 @@ export function deployedLake(state: Recorded[], component: string, prefix: strin
     bucket: bucket ? { name: bucket, isOwn: ownBucket !== undefined } : undefined,
     ownKey: outputsOf("Key")?.arn,
     keys: [...new Set(keys)],
+    previousKeys: outputsOf("Headwater")?.previousKmsKeys ?? [],
     vpc: vpc && {
       urn: vpc.urn,
       cidr: outputsOf("ec2/vpc:Vpc", "-network")?.cidrBlock,

@@ -12,7 +12,7 @@ export interface Recorded {
   outputs: Record<string, unknown>;
 }
 
-/** BuiltFile into the engine, for every backend. It has no wrapper in the SDK. */
+/** Built into the engine, for every backend. It has no wrapper in the SDK. */
 const READ_STATE = "pulumi:pulumi:readStackResourceOutputs";
 
 export async function readState(component: string): Promise<Recorded[]> {

@@ -23,6 +23,8 @@ export interface Deployed {
   ownKey?: string;
   /** The keys that its buckets encrypt with. */
   keys: string[];
+  /** What `previousKmsKeys` was. */
+  previousKeys: string[];
   vpc?: { urn: string; cidr?: string; zone?: string };
 }
 
@@ -40,7 +42,8 @@ const set = (path: string, value: string): string => `pulumi config set --path '
 const NEW_STACK = "deploy a new stack";
 
 export function changeFaults(deployed: Deployed, wanted: Wanted): Fault[] {
-  return [placeFaults, bucketFaults, keyFaults, vpcFaults].flatMap((faults) => faults(deployed, wanted));
+  const checks = [placeFaults, bucketFaults, keyFaults, vpcFaults, misnamedFaults, secondKeyFaults];
+  return checks.flatMap((faults) => faults(deployed, wanted));
 }
 
 function placeFaults({ prefix, account, region }: Deployed, wanted: Wanted): Fault[] {
@@ -79,17 +82,17 @@ function bucketFaults({ bucket }: Deployed, wanted: Wanted): Fault[] {
   ];
 }
 
-function keyFaults({ ownKey, keys }: Deployed, wanted: Wanted): Fault[] {
+function keyFaults({ ownKey, keys, previousKeys }: Deployed, wanted: Wanted): Fault[] {
   if (ownKey && wanted.kmsKey !== true) {
     const message =
       `the lake is encrypted with the stack's own key, which this would give up. ` +
       `For another key, ${NEW_STACK}. To go on with this one, run: ${set("kmsKey", "true")}`;
     return [{ path: ["kmsKey"], message }];
   }
-  return ungranted(
-    keys.filter((key) => key !== ownKey),
-    wanted,
-  ).map((key, at) => ({
+  const givenUp = keys.filter((key) => key !== ownKey && key !== wanted.kmsKey);
+  // A second change of key easily overwrites the first one's entry. Removing an entry by itself is deliberate.
+  const needed = givenUp.length > 0 ? [...new Set([...givenUp, ...previousKeys])] : [];
+  return ungranted(needed, wanted).map((key, at) => ({
     path: ["kmsKey"],
     message:
       `what is stored stays under ${key}, which the roles could no longer use. To let them, run: ` +
@@ -113,25 +116,43 @@ function vpcFaults({ vpc }: Deployed, { network }: Wanted): Fault[] {
     }));
 }
 
-/** For a stack that has no lake yet: whether it would collide with a retained one, or adopt only part of it. */
-export function adoptionFaults(retained: Retained, wanted: Wanted): Fault[] {
-  const { prefix, account, region, adopt } = wanted;
+/** Pulumi would import the other bucket or database in place of the lake's own, and delete that. */
+function misnamedFaults(_: Deployed, { prefix, account, region, adopt }: Wanted): Fault[] {
   const own = { bucket: bucketName(prefix, "lake", account, region), database: `${account}:${databaseName(prefix)}` };
-  const misnamed = (["bucket", "database"] as const)
+  return (["bucket", "database"] as const)
     .filter((part) => adopt[part] && adopt[part] !== own[part])
     .map((part) => ({
       path: ["adopt", part],
-      message: `this stack's ${part} is ${own[part]}. Use the prefix, account and region that the lake had.`,
+      message:
+        `this stack's ${part} is ${own[part]}, and it can adopt no other. To take over another lake, ` +
+        `${NEW_STACK} with the prefix, account and region that it had.`,
     }));
+}
+
+/** Pulumi would import the other key in place of the one that the stack has made, and delete that. */
+function secondKeyFaults({ ownKey }: Deployed, { adopt, previousKmsKeys }: Wanted): Fault[] {
+  if (!ownKey || !adopt.key || adopt.key === idOf(ownKey)) return [];
+  const other = ownKey.replace(/[^/]+$/, adopt.key);
+  const message =
+    `the stack has a key of its own already, which this would give up. To read what is under the other key, run:` +
+    `\n  pulumi config rm --path adopt.key\n  ${set(`previousKmsKeys[${previousKmsKeys.length}]`, other)}`;
+  return [{ path: ["adopt", "key"], message }];
+}
+
+const idOf = (key: string): string => key.split("/").at(-1) ?? key;
+
+/** For a stack that has no lake yet: whether it would collide with a retained one, or adopt only part of it. */
+export function adoptionFaults(retained: Retained, wanted: Wanted): Fault[] {
+  const { prefix, adopt } = wanted;
   const commands = adoptionCommands(retained, wanted);
-  if (commands.length === 0) return misnamed;
+  if (commands.length === 0) return [];
   if (retained.address && wanted.network.mode === "new" && !adopt.address) {
     commands.push(set("adopt.address", retained.address));
   }
   const message =
     `a lake named ${prefix} exists already. If another stack uses it, choose another prefix. If a destroyed stack ` +
     `left it behind, take it over:${commands.map((command) => `\n  ${command}`).join("")}`;
-  return [...misnamed, { path: [], message }];
+  return [{ path: [], message }];
 }
 
 function adoptionCommands(retained: Retained, wanted: Wanted): string[] {
@@ -142,7 +163,6 @@ function adoptionCommands(retained: Retained, wanted: Wanted): string[] {
     if (!adopt.bucket) commands.push(set("adopt.bucket", retained.bucket));
   }
   if (retained.database && !adopt.database) commands.push(set("adopt.database", `${account}:${retained.database}`));
-  const idOf = (key: string): string => key.split("/").at(-1) ?? key;
   const ownsKey = wanted.kmsKey === true;
   const keys = ungranted(retained.keys, wanted).filter((key) => !ownsKey || idOf(key) !== adopt.key);
   const toAdopt = ownsKey && !adopt.key ? keys.shift() : undefined;

@@ -1,4 +1,5 @@
 /** The rules alone. changes.engine.test.ts takes Pulumi's engine through them. */
+import { Headwater } from "../../infra";
 import { deployedLake } from "../../infra/changes";
 import { ACCOUNT, stateOf } from "../../infra/offline/provider";
 import { describeFault } from "../../spec/faults";
@@ -17,7 +18,12 @@ const wanted = (changes: Partial<Wanted> = {}): Wanted => ({
 
 /** The state that deploying these settings leaves. */
 async function stateAfter(settings: object) {
-  const { resources, outputs } = await declared({ crawl: false, ...settings });
+  // The component records more in the state than it gives to the program.
+  const component = Headwater.prototype as unknown as { registerOutputs(all: object): void };
+  const register = jest.spyOn(component, "registerOutputs");
+  const { resources, outputs: resolved } = await declared({ crawl: false, ...settings });
+  const outputs = { ...register.mock.calls[0][0], ...resolved };
+  register.mockRestore();
   return resources.map(({ urn, type, name, inputs }) => {
     const { id: _, ...state } = stateOf(type, name, inputs, "us-east-1");
     return { urn, type, name, outputs: type.endsWith(":Headwater") ? outputs : state };
@@ -29,12 +35,17 @@ const states: Record<string, State> = {};
 beforeAll(async () => {
   states.own = await stateAfter({ kmsKey: true });
   states.brought = await stateAfter({ bucket: "mine", kmsKey: keyArn("old") });
+  states.rekeyed = await stateAfter({ kmsKey: keyArn("second"), previousKmsKeys: [keyArn("first")] });
 });
 
 const refusals = (state: State, changes: Partial<Wanted>, component = "headwater") =>
   changeFaults(deployedLake(state, component, wanted(changes).prefix), wanted(changes)).map(describeFault);
 
-const UNCHANGED = { own: { kmsKey: true }, brought: { bucket: "mine", kmsKey: keyArn("old") } };
+const UNCHANGED = {
+  own: { kmsKey: true },
+  brought: { bucket: "mine", kmsKey: keyArn("old") },
+  rekeyed: { kmsKey: keyArn("second"), previousKmsKeys: [keyArn("first")] },
+};
 
 test.each([
   ["own", {}, undefined],
@@ -44,6 +55,13 @@ test.each([
   ["own", { bucket: BUCKET }, "run: pulumi config rm bucket"],
   ["own", { kmsKey: false }, "run: pulumi config set --path 'kmsKey' true"],
   ["own", { kmsKey: keyArn("headwater") }, "run: pulumi config set --path 'kmsKey' true"],
+  ["own", { adopt: { bucket: BUCKET, database: `${ACCOUNT}:headwater_dev`, key: "headwater" } }, undefined],
+  ["own", { adopt: { bucket: "another" } }, `this stack's bucket is ${BUCKET}`],
+  ["own", { adopt: { database: `${ACCOUNT}:another` } }, `this stack's database is ${ACCOUNT}:headwater_dev`],
+  ["own", { adopt: { key: "another" } }, `'previousKmsKeys[0]' ${keyArn("another")}`],
+  ["rekeyed", { kmsKey: false, previousKmsKeys: [keyArn("second")] }, `'previousKmsKeys[1]' ${keyArn("first")}`],
+  ["rekeyed", { kmsKey: keyArn("first"), previousKmsKeys: [keyArn("second")] }, undefined],
+  ["rekeyed", { previousKmsKeys: [] }, undefined],
   ["brought", {}, undefined],
   ["brought", { bucket: undefined }, "run: pulumi config set --path 'bucket' mine"],
   ["brought", { kmsKey: true, previousKmsKeys: [keyArn("older")] }, `'previousKmsKeys[1]' ${keyArn("old")}`],
@@ -80,7 +98,7 @@ describe("a lake that was left behind", () => {
   ])("with %j needs %j", (changes, settings) => expect(settingsAdvised(changes)).toEqual(settings));
 
   test("is not adopted under another prefix, which would replace it", () => {
-    const faults = adoptionFaults({ keys: [] }, wanted({ prefix: "other", adopt }));
+    const faults = changeFaults({ keys: [], previousKeys: [] }, wanted({ prefix: "other", adopt }));
     expect(faults.map(({ path }) => path.join("."))).toEqual(["adopt.bucket", "adopt.database"]);
   });
 });
