@@ -75,7 +75,7 @@ def timed_command(command: Sequence[object], limit: float | None = None) -> floa
     return timed(lambda: subprocess.run(words, stdout=subprocess.DEVNULL, check=True, timeout=limit))
 
 
-class Patience:
+class TimeLimit:
     """Stops a peer that outruns a limit, and does not try it again."""
 
     def __init__(self, seconds: float) -> None:

@@ -12,11 +12,11 @@ import msgspec
 
 from bench.ingest.distance import far_away
 from bench.ingest.sshd import HOST, Server, sshd
-from bench.measuring import Bench, Figures, Patience, Row, bytes_in, compared, timed_command
+from bench.measuring import Bench, Figures, TimeLimit, Row, bytes_in, compared, timed_command
 from bench.settings import ROOT, settings_for
 
 _MEGABYTE = 1_000_000
-_PATIENCE = Patience(30)
+_PATIENCE = TimeLimit(30)
 # How many files rclone fetches at once. Far away it gains from more; nearby, each costs it a login.
 _RCLONE_DEFAULT, _AS_MANY_AS_OURS = 4, 32
 

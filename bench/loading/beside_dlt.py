@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bench.loading.crimes import delivery, follow_up, run_command
-from bench.measuring import Bench, Figures, Patience, Row, compared, timed_command
+from bench.measuring import Bench, Figures, TimeLimit, Row, compared, timed_command
 from bench.settings import ROOT
 from demo.samples.crime_rows import crime_tables
 
@@ -13,7 +13,7 @@ _COPY = "import duckdb, sys; duckdb.read_csv(sys.argv[1]).write_parquet(sys.argv
 
 
 def run(bench: Bench) -> Iterator[Row]:
-    rows, patience = bench.sized(1_000_000), Patience(120)
+    rows, time_limit = bench.sized(1_000_000), TimeLimit(120)
     sources = {
         f"First load of {rows:,} rows": delivery(bench.folder / "first", crime_tables(rows)),
         "Then a merge of as many, half of them new": follow_up(bench.folder / "merge", rows, rows // 2, rows // 2),
@@ -26,7 +26,7 @@ def run(bench: Bench) -> Iterator[Row]:
             figures[f"{work}/ours"] = timed_command(run_command(source, folder / "lake"))
             for kind in ("DuckDB", "Iceberg") if bench.peers else ():
                 script = [bench.peers, ROOT / "bench/peers/with_dlt.py", file, folder / kind, kind.lower()]
-                figures[f"{work}/dlt into {kind}"] = patience.timed(work + kind, script)
+                figures[f"{work}/dlt into {kind}"] = time_limit.timed(work + kind, script)
             figures[f"{work}/DuckDB's copy"] = timed_command([sys.executable, "-c", _COPY, file, folder / "copy"])
         return figures
 

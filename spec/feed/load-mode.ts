@@ -16,7 +16,7 @@ export const load = z.strictObject({
     .array(z.string())
     .min(1)
     .optional()
-    .describe("A snapshot stands only for the values that it has in these columns. By default, for the whole table."),
+    .describe("A snapshot deletes only rows whose values in these columns appear in it. By default, any row."),
   maxShrink: z
     .number()
     .min(0)

@@ -36,7 +36,7 @@ def first_to_shrink(
         removed, before = _shrinkage(history, feed, delivery, tally, stored_rows) if limit < 1 else (0, 0)
         if removed > limit * before:
             return delivery.id, (
-                f"It would remove {removed:,} of the {before:,} rows that it stands for, which is above the maxShrink "
+                f"It would remove {removed:,} of the {before:,} rows that it covers, which is above the maxShrink "
                 f"of {limit:g}. If it is complete, raise load.maxShrink; otherwise have the partner send it again."
             )
     return None
