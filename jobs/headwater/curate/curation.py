@@ -146,7 +146,7 @@ class Curation:
             )
         )
         if not plan.rebuilds:
-            writer.evolve(changes, plan)
+            writer.evolve(changes)
             if changes.additions and record.summary.last_applied:
                 added = ", ".join(changes.additions)
                 self._monitor.log(

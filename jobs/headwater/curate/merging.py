@@ -14,7 +14,7 @@ from headwater.curate.planning import Plan
 from headwater.curate.resolving import Outcome, PartitionSummary, resolve_keys
 from headwater.curate.tables import CuratedTables
 from headwater.curate.validate import Validation, digest_of, value_columns
-from headwater.lake.frames import MOST_ROWS_BROADCAST, broadcast_if_few, cached
+from headwater.lake.frames import MOST_ROWS_BROADCAST, broadcast_if_few, frozen
 from headwater.lake.merge_pruning import pruning
 from headwater.settings import Feed
 
@@ -37,7 +37,7 @@ class Merge:
         self._has_stored = not plan.rebuilds and tables.main.exists() and not tables.main.is_empty()
         is_prunable = self._has_stored and self._size and not self._snapshots
         self._pruning = pruning(self._delivered.select(*self._key), self._size) if is_prunable else []
-        self._outcomes = stack.enter_context(cached(self._resolved()))
+        self._outcomes = stack.enter_context(frozen(self._resolved()))
         summaries = self._having(Outcome.SUMMARY).select("hw_summary").collect()
         self._summary = PartitionSummary.combined(msgspec.json.decode(it, type=PartitionSummary) for (it,) in summaries)
 

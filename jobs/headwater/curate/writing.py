@@ -49,15 +49,13 @@ class Writer:
         differing = both.where(" OR ".join(["new.hw_file IS NULL", *differences]))
         return sorted(name for (name,) in differing.select("old.hw_file").distinct().collect())
 
-    def evolve(self, changes: Evolution, plan: Plan) -> None:
+    def evolve(self, changes: Evolution) -> None:
         """Gives the table today's columns and layout. Its rows stay as they are."""
         main = self._tables.main.ensure(self._properties)
         if changes.repartitions:
             main.recreate(main.read_as_specified(), self._properties)
         else:
             main.alter(changes.additions, changes.widenings)
-        if self._merge and changes != Evolution():  # Spark will not run a query that was planned on the old columns.
-            self.tally(plan)
 
     def deletions(self) -> DataFrame | None:
         return self._merge.deletions() if self._merge else None

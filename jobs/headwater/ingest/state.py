@@ -119,7 +119,7 @@ class IngestState:
             self.publish(Manifest(self.next_batch(), [], untold))
 
     def _advance(self, manifest: Manifest) -> None:
-        landing = manifest.batch if manifest.files else self.root.last_landing
+        landing = self.root.last_landing if manifest.moves and not manifest.files else manifest.batch
         self.root = replace(self.root, last_batch=manifest.batch, last_landing=landing, source=manifest.source)
 
 

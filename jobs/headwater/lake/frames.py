@@ -40,3 +40,16 @@ def cached(rows: DataFrame) -> Iterator[DataFrame]:
         yield rows.persist()
     finally:
         rows.unpersist()
+
+
+@contextmanager
+def frozen(rows: DataFrame) -> Iterator[DataFrame]:
+    """Like `cached`, for rows that come from a table which is then written to.
+
+    Spark would plan a cached query again after each such write, and `unpersist` would no longer find it.
+    """
+    copy = rows.localCheckpoint()
+    try:
+        yield copy
+    finally:
+        copy._jdf.logicalPlan().rdd().unpersist(False)

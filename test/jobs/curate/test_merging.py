@@ -21,6 +21,7 @@ HEADER = "id,day,version,note\n"
 
 
 def test_one_winner_per_key_within_and_across_batches(spark, tmp_path):
+    spark.catalog.clearCache()
     lake = Lake(tmp_path, ORDERS, spark)
     first = {
         "a.csv": f"{HEADER}1,2024-01-01,2,greatest\n2,2024-01-01,1,a\n3,2024-01-01,1,x\n3,2024-01-01,1,later row\n",
@@ -44,6 +45,8 @@ def test_one_winner_per_key_within_and_across_batches(spark, tmp_path):
         (3, date(2024, 1, 1), "later row"),
         (4, None, "new"),
     ]
+
+    assert spark._jsparkSession.sharedState().cacheManager().isEmpty()  # Or each night would slow the next.
 
     snapshot = lake.table().iceberg().currentSnapshot().snapshotId()
     assert is_current(lake.settings)
