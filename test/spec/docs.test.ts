@@ -16,7 +16,15 @@ const feeds = PAGES.flatMap((page) =>
     .filter(([, shown]) => !Object.keys(shown).every((key) => key.startsWith("headwater:"))),
 );
 
-test.each(feeds)("a feed in %s is valid", (_, feed) => {
+/** An example without a name shows only part of a feed, and this is the rest. */
+const REST = {
+  name: "stores",
+  source: { path: "/" },
+  columns: { store_id: "int", ref: "string", region: "string", changed_at: "timestamp" },
+};
+
+test.each(feeds)("a feed in %s is valid", (_, shown) => {
+  const feed = shown.name ? shown : { ...REST, ...shown };
   expect(resolveFeed(feed).name).toBe(feed.name);
 });
 
