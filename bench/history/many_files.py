@@ -1,4 +1,4 @@
-"""One new file beside a million old ones, and beside a thousand."""
+"""One new file beside a million old ones, and beside a thousand. The times are processor seconds."""
 
 import hashlib
 import subprocess

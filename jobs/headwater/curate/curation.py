@@ -54,8 +54,8 @@ class Curation:
             self._planner.rebuild()
         last_batch = manifests[-1].batch if manifests else self._record.last_batch
         with ExitStack() as stack:
-            is_only_file = not self._record.last_batch and sum(len(it.files) for it in manifests) == 1
-            validation = Validation(self._spark, self._settings, self._feeds, stack, digests=not is_only_file)
+            has_rows = self._summary.last_applied is not None
+            validation = Validation(self._spark, self._settings, self._feeds, stack, digests=has_rows)
             writer = Writer(self._settings, self._tables, validation, stack)
             plan = self._planner.decide(writer)
             self._check_assumed_feeds(plan, writer)

@@ -32,7 +32,7 @@ class Validation:
     def __init__(
         self, spark: SparkSession, settings: Settings, feeds: Mapping[str, Feed], stack: ExitStack, *, digests: bool
     ) -> None:
-        """`digests` says whether rows will be compared with those of other deliveries."""
+        """Without `digests`, reading is quicker, and all rows have the same `hw_digest` until `add_digests`."""
         self.verdicts: dict[DeliveryId, Verdict] = {}
         self.partial_snapshots: set[DeliveryId] = set()
         """Those that must delete nothing."""
@@ -40,9 +40,10 @@ class Validation:
         self._settings = settings
         self._feeds = {digest: fitted(feed, settings.feed) for digest, feed in feeds.items()}
         self._stack = stack
-        self._digests = digests and bool(settings.feed.key)
+        self.has_digests = digests and bool(settings.feed.key)
         self._deciding = deciding_columns(settings.feed, self._feeds.values())
         self._numbers = count()
+        self._final_splits: dict[int, tuple[Split, Feed]] = {}
         self._findings: list[DataFrame] = []
 
     def feed_of(self, delivery: Delivery) -> Feed:
@@ -64,8 +65,14 @@ class Validation:
                     undecided.append((delivery, verdict))
                     continue
                 self.verdicts[delivery.id] = verdict
+                self._final_splits |= {number: (split, self.feed_of(delivery)) for number, split in splits.items()}
                 readings[delivery.id] = self._reading(delivery, verdict, [summaries[number] for number in splits])
         return readings
+
+    def add_digests(self) -> None:
+        """Reads everything again that has been read so far."""
+        self.has_digests = True
+        self._findings = [self._stack.enter_context(cached(self._findings_in(self._final_splits)))]
 
     def findings(self, deliveries: Iterable[Delivery]) -> DataFrame:
         """Each row's origin and deciding columns, with `hw_kind` and `hw_digest`, or with why it is rejected."""
@@ -99,10 +106,10 @@ class Validation:
 
     def _findings_in(self, splits: Mapping[int, tuple[Split, Feed]]) -> DataFrame:
         feed = self._settings.feed
-        names = value_columns(feed) if self._digests else self._deciding
+        names = value_columns(feed) if self.has_digests else self._deciding
         columns = ", ".join([_POSITION, *self._typed(names), _FINDINGS])
         rows = distribute(self._spark, self._settings, splits, partial(validate_split, names), columns)
-        digest = digest_of(value_columns(feed)) if self._digests else F.lit(0).cast("bigint")
+        digest = digest_of(value_columns(feed)) if self.has_digests else F.lit(0).cast("bigint")
         return rows.withColumn("hw_digest", digest).drop(*(name for name in names if name not in self._deciding))
 
     def _reading(self, delivery: Delivery, verdict: Verdict, summaries: Sequence[SplitSummary]) -> Reading:

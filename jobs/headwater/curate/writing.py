@@ -36,7 +36,11 @@ class Writer:
     def tally(self, plan: Plan) -> Tally:
         is_empty = not plan.add and not plan.rebuilds
         self._merge = None if is_empty else Merge(plan, self._validation, self._tables, self._feed, self._stack)
-        return self._merge.tally if self._merge else Tally()
+        tally = self._merge.tally if self._merge else Tally()
+        if tally.repeats and not self._validation.has_digests:  # Deliveries share keys, so their values matter.
+            self._validation.add_digests()
+            return self.tally(plan)
+        return tally
 
     def stored_rows(self) -> int:
         return self._tables.main.read().count() if self._tables.main.exists() else 0
