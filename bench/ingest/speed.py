@@ -12,7 +12,7 @@ import msgspec
 
 from bench.ingest.distance import far_away
 from bench.ingest.sshd import HOST, Server, sshd
-from bench.measuring import Bench, Figures, TimeLimit, Row, bytes_in, compared, timed_command
+from bench.measuring import Bench, Figures, Row, TimeLimit, bytes_in, compared, timed_command
 from bench.settings import ROOT, settings_for
 
 _MEGABYTE = 1_000_000

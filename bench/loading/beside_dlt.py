@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bench.loading.crimes import delivery, follow_up, run_command
-from bench.measuring import Bench, Figures, TimeLimit, Row, compared, timed_command
+from bench.measuring import Bench, Figures, Row, TimeLimit, compared, timed_command
 from bench.settings import ROOT
 from demo.samples.crime_rows import crime_tables
 
