@@ -3,15 +3,12 @@
 import msgspec
 from pyspark.sql import DataFrame
 
-from headwater.enrich.engines.engine import Engine
-from headwater.enrich.engines.local import LocalEngine
-from headwater.enrich.engines.paid import PaidEngine
-from headwater.enrich.learning.learner import TrainingTask, learn
+from headwater.enrich.engines.engines import Engines
 from headwater.enrich.predictions import update_predictions
 from headwater.enrich.sentiments import Outcome, sweep_phrases, update_sentiments
 from headwater.enrich.tables import TextTables
 from headwater.enrich.terms import update_terms
-from headwater.enrich.text_index import TextIndex, index_texts
+from headwater.enrich.text_index import index_texts
 from headwater.enrich.words.preparation import Preparation
 from headwater.lake.frames import broadcast_if_few
 from headwater.lake.maintenance import maintain
@@ -37,8 +34,8 @@ def analyse(settings: Settings, text: Text, main: DataFrame, tables: TextTables,
     with index_texts(main, row_key(settings.feed), text) as text_index:
         if not before.is_finished or tables.text.is_empty():
             sweep_phrases(tables, text_index.key)
-        engine = _engine(settings, text, tables, text_index, monitor)
-        outcome = update_sentiments(tables, text_index, preparation, engine)
+        engines = Engines(settings, text, tables, text_index, monitor)
+        outcome = update_sentiments(tables, text_index, preparation, engines.named(settings.engine.name))
         monitor.log("analysed", f"Analysed {outcome.analysed:,} of {text_index.size:,} texts")
         counted = f"{text_index.size} {text_index.grouping} {preparation} {text.terms}"
         # A result that stayed while its text waited gets its new lemmas later than the settings changed.
@@ -54,14 +51,3 @@ def analyse(settings: Settings, text: Text, main: DataFrame, tables: TextTables,
     for table in tables.all():
         maintain(table)
     return outcome
-
-
-def _engine(settings: Settings, text: Text, tables: TextTables, text_index: TextIndex, monitor: Monitor) -> Engine:
-    preparation = Preparation.of(text)
-    if settings.engine.name != "local":
-        return PaidEngine(settings, preparation, tables.engine_cache, monitor)
-    if not text.rating:
-        return LocalEngine(preparation)
-
-    model = learn(settings, text_index, TrainingTask("sentiment", "hw_polarity", preparation, text.rating), monitor)
-    return LocalEngine(preparation, model, None if model else "Too few ratings to learn from, so the lexicon was used.")

@@ -32,10 +32,10 @@ _LANGUAGE_OF_EMOJI = "en"
 
 
 class PaidEngine:
-    def __init__(self, settings: Settings, preparation: Preparation, cache: Table, monitor: Monitor) -> None:
-        self.identity: str = settings.engine.name
+    def __init__(self, name: str, settings: Settings, preparation: Preparation, cache: Table, monitor: Monitor) -> None:
+        self.identity = name
         self._caps = settings.engine
-        self._service = _service_of(settings)
+        self._service = _service_of(name, settings)
         self._journal = Journal(storage_at(settings.lake), settings.key("state", "enrich/journal/"))
         self._preparation = preparation
         self._cache = cache
@@ -120,9 +120,9 @@ class PaidEngine:
             self._monitor.log("note", f"{wait}, after errors that their notes describe")
 
 
-def _service_of(settings: Settings) -> Service:
+def _service_of(name: str, settings: Settings) -> Service:
     region = settings.aws.region if settings.aws else None
-    if settings.engine.name == "comprehend":
+    if name == "comprehend":
         return Comprehend(region)
     if settings.engine.azure is None:
         raise UsageError("The azure engine has no endpoint and key. Set both, or use the local engine.")
