@@ -1,80 +1,32 @@
 import { randomBytes } from "node:crypto";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { readFileSync, writeFileSync } from "node:fs";
 import { unzipSync } from "fflate";
 import { parse } from "yaml";
 import type { HeadwaterArgs } from "../../infra";
 import { reproducibleZip } from "../../infra/artifacts/zip";
 import type { Evaluation } from "../../infra/offline/evaluate";
 import { IDLE_PROPERTY, replayProperties, retractProperties } from "../../spec/jobs/workflow";
-import { declared, feed, ofType, one, PRINCIPAL } from "../infra/support";
-import { Account } from "./account";
-import { REGION } from "./calls";
-import { Cluster } from "./cluster";
-import { glueRuntimes, type Runtimes } from "./runtimes";
-import { startSshd } from "./sshd";
-import { select } from "./tables";
-import { type NodeRun, runWorkflow } from "./workflow";
+import { feed, ofType, one, PRINCIPAL } from "../infra/support";
+import { logged, Rehearsal, states } from "./rehearsal";
+import type { NodeRun } from "./workflow";
 
-const folder = mkdtempSync(join(tmpdir(), "headwater-rehearsal-"));
-const account = new Account(folder);
-let runtimes: Runtimes;
-let sshd: Awaited<ReturnType<typeof startSshd>>;
+const rehearsal = new Rehearsal(declare);
+const { account, sourceOf, deliver, run, rows, denied, sent, forget } = rehearsal;
 let stack: Evaluation;
-let cluster: Cluster | undefined;
-const { REHEARSAL_CLUSTER } = process.env;
+beforeAll(() => {
+  stack = rehearsal.stack;
+});
 
-const sourceOf = (name: string) => ({ path: join(folder, "outbound", name), settleSeconds: 0 });
-
-function deliver(name: string, file: string, contents: string | Buffer): void {
-  mkdirSync(sourceOf(name).path, { recursive: true });
-  writeFileSync(join(sourceOf(name).path, file), contents);
-}
-
-/** The example feed, and one that only ever lands files, under a customer key. */
+/** The example feed, and one that only ever lands files. */
 function declare(settings: Partial<HeadwaterArgs> = {}, edits: object = {}): Promise<Evaluation> {
   const complaints = parse(readFileSync("feeds/complaints.yaml", "utf8"));
   const feeds = [
     { ...complaints, ...edits, source: { ...complaints.source, ...sourceOf("complaints") } },
     feed("other", { source: { ...sourceOf("other"), expectEvery: "1 day" } }),
   ];
-  const shared = { sftp: sshd.sftp, kmsKey: true, schedule: "cron(0 2 * * ? *)" };
-  const args = { feeds, ...shared, quicksight: { principals: [PRINCIPAL] }, ...settings };
-  return declared(args, { deploying: true, config: { "aws:region": REGION } });
+  const shared = { schedule: "cron(0 2 * * ? *)", quicksight: { principals: [PRINCIPAL] } };
+  return rehearsal.declare({ feeds, ...shared, ...settings });
 }
-
-const run = (name: string, options = {}) =>
-  runWorkflow({ account, runtimes, folder, master: cluster?.url }, `headwater-dev-${name}`, options);
-const rows = (columns: string, table: string) => select(account, folder, columns, table);
-const denied = () => account.checks.filter(({ allowed }) => !allowed);
-const sent = (operation: string) => account.requests.filter((request) => request.operation === operation);
-const logged = ({ log }: NodeRun, event: string) => log.find((line) => line.event === event);
-
-/** Each node's state, or the end of its output where it failed. */
-const states = (nodes: Record<string, NodeRun>) =>
-  Object.entries(nodes).map(([name, { state, output }]) => [name, state === "FAILED" ? output.slice(-6000) : state]);
-
-function forget(): void {
-  account.checks.length = 0;
-  account.requests.length = 0;
-}
-
-beforeAll(async () => {
-  runtimes = glueRuntimes();
-  sshd = await startSshd(folder);
-  stack = await declare();
-  await account.open(stack);
-  if (REHEARSAL_CLUSTER) cluster = new Cluster(runtimes.sparkHome, folder);
-  await cluster?.start();
-});
-
-afterAll(async () => {
-  sshd?.close();
-  await cluster?.stop();
-  await account.close();
-  rmSync(folder, { recursive: true, force: true });
-});
 
 const HEADER = "Complaint ID,Date received,Company,Product,Consumer complaint narrative";
 const KINDS = [
@@ -141,9 +93,9 @@ describe("the first night", () => {
     expect(metrics).toContainEqual(expect.objectContaining({ MetricName: "RowsLoaded", Value: 60 }));
   });
 
-  if (REHEARSAL_CLUSTER) {
+  if (process.env.REHEARSAL_CLUSTER) {
     test("both executors did part of each Spark job", () => {
-      const tasks = cluster.tasksFinished();
+      const tasks = rehearsal.cluster.tasksFinished();
       process.stderr.write(`Tasks finished, by job and executor: ${JSON.stringify(tasks)}\n`);
       expect(tasks.map((counts) => Math.min(...counts) > 0)).toEqual([true, true]);
     });
@@ -151,7 +103,8 @@ describe("the first night", () => {
 
   test("no log holds the credential", () => {
     const output = Object.values(nodes).map((node) => node.output);
-    for (const secret of [sshd.sftp.privateKey.split("\n")[2], sshd.sftp.passphrase]) {
+    const { privateKey, passphrase } = rehearsal.sshd.sftp;
+    for (const secret of [privateKey.split("\n")[2], passphrase]) {
       expect(output.join()).not.toContain(secret);
     }
   });
