@@ -3,9 +3,9 @@ import { dirname, join, resolve } from "node:path";
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
 import { UsageError } from "../errors";
 import { describeFault, type Fault, fault, type Path, stringsAt, validate } from "../faults";
-import { TABLE_SUFFIXES } from "../lake/tables";
+import { tableNamesOf } from "../lake/tables";
 import { textFaults } from "../text/checks";
-import { viewFaults } from "../views/checks";
+import { takenViewNames, viewFaults } from "../views/checks";
 import { viewsOf } from "../views/resolve";
 import { columnFaults } from "./column-checks";
 import { loadFaults } from "./load-mode";
@@ -102,6 +102,7 @@ function check(input: unknown, folder: string, describeAll: (faults: Fault[]) =>
     ...viewFaults(input),
     ...missingFiles,
   );
+  if (feed && faults.length === 0) faults.push(...takenViewNames(feed));
   if (!feed || faults.length > 0) throw new UsageError(describeAll(faults).join("\n"));
   const sqlOf = (sql: string): string => (isSqlFile(sql) ? readText(resolve(folder, sql)) : sql);
   return { ...feed, views: feed.views.map((view) => ({ ...view, sql: sqlOf(view.sql) })) };
@@ -124,9 +125,8 @@ function offsetOf(document: Document, path: Path): number {
 function collisions(feeds: LoadedFeed[]): string[] {
   const owners = new Map<string, Feed>();
   return feeds.flatMap(({ feed, describe }) => {
-    const tables = [feed.name, ...TABLE_SUFFIXES.map((suffix) => `${feed.name}_${suffix}`)];
     const claims = [
-      ...tables.map((table) => ({ table, path: ["name"] })),
+      ...tableNamesOf(feed).map((table) => ({ table, path: ["name"] })),
       ...viewsOf(feed).map(({ table, name }) => ({ table, path: ["views", name] })),
       ...feed.exports.map(({ name }) => ({ table: `export ${feed.name}_${name}`, path: ["exports", name] })),
     ];

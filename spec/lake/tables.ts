@@ -20,6 +20,7 @@ export const tables = z.object({
   phrases: tableSpec.optional(),
   terms: tableSpec.optional(),
   predictions: tableSpec.optional(),
+  topics: tableSpec.optional(),
   engineCache: tableSpec.optional(),
 });
 
@@ -27,7 +28,10 @@ export type TableColumn = z.output<typeof tableColumn>;
 export type Table = z.output<typeof tableSpec>;
 export type Tables = z.output<typeof tables>;
 
-/** Every `<feed>_<suffix>` that a job may create. */
+/**
+ * The names `<feed>_<suffix>` that every feed reserves. The list must not grow, or a feed that uses the new name would
+ * break. Any other table takes its name only where a setting asks for it.
+ */
 export const TABLE_SUFFIXES: readonly string[] = [
   "rejects",
   "loads",
@@ -58,6 +62,12 @@ export function rowKeyOf({ key, load }: Feed): string[] {
 export function deletesTableOf(feed: Feed): Table {
   const columns = columnsOf({ row_key: "string", latest: "string", run: "bigint" });
   return { name: `_${feed.name}_deletes`, columns, partitionBy: [] };
+}
+
+/** The names that a feed's tables have, or that are reserved for them. */
+export function tableNamesOf(feed: Feed): string[] {
+  const kept = Object.values(tablesOf(feed)).flatMap((table) => table?.name ?? []);
+  return [...new Set([...kept, ...TABLE_SUFFIXES.map((suffix) => `${feed.name}_${suffix}`)])];
 }
 
 export function tablesOf(feed: Feed): Tables {

@@ -29,6 +29,7 @@ function resultTypes(input: unknown): Record<string, string> {
   return {
     ...(has(input, "text") && TEXT_COLUMNS.text),
     ...(has(input, "text.classify") && TEXT_COLUMNS.predictions),
+    ...(has(input, "text.topics") && TEXT_COLUMNS.topics),
   };
 }
 

@@ -38,6 +38,10 @@ const rating = z.strictObject({
   positiveFrom: z.number().describe("This rating and higher ones are positive examples."),
 });
 
+const topics = z.strictObject({
+  count: z.int().min(2).max(50).optional().describe("How many topics to find. Default: chosen from the texts."),
+});
+
 export const text = z.strictObject({
   column: z.string().describe("The string column to analyse."),
   language: z
@@ -54,6 +58,7 @@ export const text = z.strictObject({
     .strictObject({ label: z.string().describe("The column whose values the model learns to predict.") })
     .optional()
     .describe("Learn this column from the text."),
+  topics: topics.optional().describe("Sort the texts into topics. Write {} to have their count chosen."),
   rating: rating.optional().describe("The local engine learns sentiment from this column."),
 });
 

@@ -17,6 +17,7 @@ export const TEXT_COLUMNS = {
   phrases: { phrase: "string", score: "double" },
   terms: { term: "string", occurrences: "bigint", tf_idf: "double", log_odds: "double" },
   predictions: { predicted: "string", confidence: "double", disagrees: "boolean", note: "string" },
+  topics: { topic: "int", label: "string", strength: "double", note: "string" },
 } as const;
 
 /** Stands for all that a row was made from, so that the job can tell when it is out of date. */
@@ -32,7 +33,7 @@ export function textTablesOf<Table>(
   { text }: Feed,
   { declared, key }: { declared: Types; key: Types },
   table: (suffix: string, types: Types) => Table,
-): { text?: Table; phrases?: Table; terms?: Table; predictions?: Table; engineCache?: Table } {
+): { text?: Table; phrases?: Table; terms?: Table; predictions?: Table; topics?: Table; engineCache?: Table } {
   if (!text) return {};
   const by = text.terms && { [text.terms.by]: declared[text.terms.by] as string };
   return {
@@ -40,6 +41,7 @@ export function textTablesOf<Table>(
     phrases: table("phrases", { ...key, ...TEXT_COLUMNS.phrases, ...DIGEST }),
     terms: by && table("terms", { ...by, ...TEXT_COLUMNS.terms }),
     predictions: text.classify && table("predictions", { ...key, ...TEXT_COLUMNS.predictions, ...DIGEST }),
+    topics: text.topics && table("topics", { ...key, ...TEXT_COLUMNS.topics, ...DIGEST }),
     engineCache: table("engine_cache", ENGINE_CACHE),
   };
 }

@@ -1,12 +1,9 @@
-import { type ColumnType, isTemporal } from "../feed/columns";
 import type { Feed } from "../feed/schema";
 import { rowKeyOf } from "../lake/tables";
 import type { Text } from "../text/schema";
 import { spaced } from "./charts";
-import type { DeclaredView, Ordering } from "./schema";
-
-const ascending = (column: string): Ordering => ({ column, descending: false });
-const descending = (column: string): Ordering => ({ column, descending: true });
+import type { DeclaredView } from "./schema";
+import { ascending, dated, descending, joined, timeOf, typeOf } from "./sql";
 
 /** The views that a feed gets without writing SQL. */
 export function builtInViews(feed: Feed): DeclaredView[] {
@@ -22,22 +19,6 @@ export function builtInViews(feed: Feed): DeclaredView[] {
   ];
 }
 
-function typeOf(feed: Feed, name: string): ColumnType {
-  return feed.columns.find((column) => column.name === name)?.type ?? "string";
-}
-
-/** Joins the feed's rows, as `f`, to one of its text tables, as `t`. */
-function joined(feed: Feed, suffix: string): string {
-  const sameRow = rowKeyOf(feed).map((name) => `t."${name}" = f."${name}"`);
-  return `"${feed.name}" f JOIN "${feed.name}_${suffix}" t ON ${sameRow.join(" AND ")}`;
-}
-
-/** When a row happened: the column that partitions the feed by time, or else the first date. */
-function timeOf(feed: Feed): string | undefined {
-  const candidates = [...feed.partitionBy.map(({ column }) => column), ...feed.columns.map(({ name }) => name)];
-  return candidates.find((name) => isTemporal(typeOf(feed, name)));
-}
-
 function sentimentShare(feed: Feed): DeclaredView {
   return {
     name: "sentiment_share",
@@ -51,16 +32,15 @@ GROUP BY 1`,
 }
 
 function sentimentOverTime(feed: Feed): DeclaredView {
-  const time = timeOf(feed);
-  const deliveries = ` JOIN "${feed.name}_loads" l ON l.hw_batch = f.hw_batch AND l.hw_delivery = f.hw_delivery`;
+  const { rows, day } = dated(feed, "text");
   return {
     name: "sentiment_over_time",
-    description: `By ${spaced(time ?? "delivery")}, per day or, beyond 90 days, per month`,
+    description: `By ${spaced(timeOf(feed) ?? "delivery")}, per day or, beyond 90 days, per month`,
     columns: { period: "date", sentiment: "string", texts: "bigint" },
     sql: `WITH daily AS (
-  SELECT CAST(${time ? `f."${time}"` : "l.delivered_at"} AS date) AS happened,
+  SELECT ${day} AS happened,
     coalesce(t.sentiment, 'UNSCORED') AS sentiment, count(*) AS texts
-  FROM ${joined(feed, "text")}${time ? "" : deliveries}
+  FROM ${rows}
   GROUP BY 1, 2
 ), spanned AS (
   SELECT happened, sentiment, texts, date_diff('day', min(happened) OVER (), max(happened) OVER ()) AS span

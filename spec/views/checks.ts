@@ -1,7 +1,8 @@
 import { type Fault, type Found, fault, stringsAt, valuesAt } from "../faults";
 import { isNumeric, isTemporal } from "../feed/columns";
 import { declaredTypes, type Need, referenceFaults, type Types } from "../feed/references";
-import { TABLE_SUFFIXES } from "../lake/tables";
+import type { Feed } from "../feed/schema";
+import { TABLE_SUFFIXES, tableNamesOf } from "../lake/tables";
 import { type ChartType, ORDERING } from "./schema";
 
 /** What each type of chart must have, and may have, beside `type` and `title`. */
@@ -18,6 +19,8 @@ const ALL_SETTINGS = new Set(Object.values(SETTINGS).flatMap(({ required, option
 /** @pulumi/aws refuses a QuickSight data set over a table with a longer name. */
 const LONGEST_TABLE = 64;
 
+const TAKEN = "A table has this name. Rename it.";
+
 const NUMBER: Need = { accepts: isNumeric, description: "a numeric column" };
 const RANKABLE: Need = { accepts: (type) => isNumeric(type) || isTemporal(type), description: "x, a number or a date" };
 
@@ -33,8 +36,15 @@ export function viewFaults(input: unknown): Fault[] {
   });
 }
 
+/** The feed's own views that are named like a table which one of its settings asks for. */
+export function takenViewNames(feed: Feed): Fault[] {
+  const tables = tableNamesOf(feed);
+  const taken = feed.views.filter(({ name }) => tables.includes(`${feed.name}_${name}`));
+  return taken.map(({ name }) => fault({ path: ["views", name], value: name }, TAKEN));
+}
+
 function nameFaults(name: Found<string>, feed: string): Fault[] {
-  if (TABLE_SUFFIXES.includes(name.value)) return [fault(name, "A table has this name. Rename it.")];
+  if (TABLE_SUFFIXES.includes(name.value)) return [fault(name, TAKEN)];
   const isTooLong = `${feed}_${name.value}`.length > LONGEST_TABLE;
   return isTooLong
     ? [fault(name, `With the feed's name before it, it is over ${LONGEST_TABLE} characters. Shorten it.`)]

@@ -1,4 +1,4 @@
-import { resolveFeed } from "../../spec/feed/load";
+import { loadFeeds, resolveFeed } from "../../spec/feed/load";
 import type { FeedInput } from "../../spec/feed/schema";
 import { tablesOf } from "../../spec/lake/tables";
 import { dollarsPerText } from "../../spec/text/schema";
@@ -9,6 +9,7 @@ const feed = (settings: object) =>
   resolveFeed({ name: "f", source: { path: "/" }, columns: COLUMNS, key: ["id"], ...settings } as FeedInput);
 const text = (settings: object = {}) => ({ text: { column: "body", ...settings } });
 const exporting = (settings: object) => ({ exports: { out: settings } });
+const VIEW_OF_TOPICS = { views: { topics: { columns: { one: "int" }, sql: "SELECT 1 AS one" } } };
 
 test("text needs only its column", () => {
   expect(feed(text()).text).toEqual({ column: "body", language: "en", engine: "local", stopWords: [] });
@@ -28,6 +29,8 @@ test.each([
   [text({ rating: { column: "shop", negativeUpTo: 2, positiveFrom: 4 } }), /text\.rating\.column.*a numeric column/],
   [text({ rating: { column: "stars", negativeUpTo: 4, positiveFrom: 4 } }), /negativeUpTo.*Use less than 4/],
   [{ ...text(), key: ["score"] }, /key.*The text tables have a column of that name/],
+  [text({ topics: { count: 1 } }), /text\.topics\.count/],
+  [{ ...text({ topics: {} }), ...VIEW_OF_TOPICS }, /views\.topics.*A table has this name/],
   [exporting({ partitionBy: ["sentiment"] }), /exports\.out\.partitionBy.*sentiment/],
   [exporting({ partitionBy: ["month(stars)"] }), /exports\.out\.partitionBy.*Use a date or timestamp column/],
   [exporting({ columns: ["id", "id"] }), /listed already/],
@@ -37,6 +40,17 @@ test.each([
   [{ ...text(), ...exporting({ columns: ["predicted"] }) }, /exports\.out\.columns.*predicted/],
 ])("%j is a fault", (settings, message) => {
   expect(() => feed(settings)).toThrow(message);
+});
+
+test("the name of the topics table is taken only where a feed asks for topics", () => {
+  const beside = (settings: object) =>
+    loadFeeds([
+      { name: "f", source: { path: "/" }, columns: COLUMNS, ...settings },
+      { name: "f_topics", source: { path: "/" }, columns: COLUMNS },
+    ] as FeedInput[]);
+  expect(feed({ ...text(), ...VIEW_OF_TOPICS }).views).toHaveLength(1);
+  expect(beside(text())).toHaveLength(2);
+  expect(() => beside(text({ topics: {} }))).toThrow("the name f_topics is taken by the feed f");
 });
 
 test("an export may use the results of the analysis", () => {

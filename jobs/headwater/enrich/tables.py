@@ -16,6 +16,7 @@ class TextTables:
     engine_cache: Table
     terms: Table | None
     predictions: Table | None
+    topics: Table | None
 
     def all(self) -> list[Table]:
         return [table for table in vars(self).values() if table]
@@ -44,4 +45,5 @@ def open_text_tables(spark: SparkSession, settings: Settings) -> TextTables:
         engine_cache=open_table(spark, settings, specs.engine_cache).ensure(),
         terms=fitted(specs.terms) if specs.terms else None,
         predictions=fitted(specs.predictions) if specs.predictions else None,
+        topics=fitted(specs.topics) if specs.topics else None,
     )

@@ -44,6 +44,10 @@ class Classify(Value, kw_only=True):
     label: str
 
 
+class Topics(Value, kw_only=True):
+    count: Optional[int] = None
+
+
 class Rating(Value, kw_only=True):
     column: str
     negative_up_to: float
@@ -85,6 +89,7 @@ class Text(Value, kw_only=True):
     stop_words: list[str]
     terms: Optional[Terms] = None
     classify: Optional[Classify] = None
+    topics: Optional[Topics] = None
     rating: Optional[Rating] = None
 
 
@@ -219,6 +224,7 @@ class Tables(Value, kw_only=True):
     phrases: Optional[TableSpec] = None
     terms: Optional[TableSpec] = None
     predictions: Optional[TableSpec] = None
+    topics: Optional[TableSpec] = None
     engine_cache: Optional[TableSpec] = None
 
 

@@ -18,8 +18,8 @@ def exportable(feed: Feed, main: DataFrame, tables: TextTables | None) -> DataFr
     """The main table with each row's text results."""
     if tables is None:
         return main
-    results = [tables.text.read()] + ([tables.predictions.read().drop("note")] if tables.predictions else [])
-    for table in results:
+    optional = [table.read().drop("note") for table in (tables.predictions, tables.topics) if table]
+    for table in [tables.text.read(), *optional]:
         names = {name: _result_name(feed, name) for name in table.columns if name not in row_key(feed)}
         main = main.join(table.withColumnsRenamed(names).drop("hw_hash", "hw_digest"), row_key(feed), "left")
     return main
