@@ -40,6 +40,9 @@ export const source = z.strictObject({
   expectEvery: seconds
     .optional()
     .describe('Alert when no file came for this long, such as "26 hours". By default never.'),
+  keepLanded: seconds
+    .optional()
+    .describe('Remove loaded files from landing/ for good after this long, such as "90 days". By default never.'),
   legacyAlgorithms: z
     .boolean()
     .optional()

@@ -135,6 +135,7 @@ class SourceSettings(Value, kw_only=True):
     recheck: bool
     done_marker: Optional[str] = None
     expect_every: Optional[int] = None
+    keep_landed: Optional[int] = None
     legacy_algorithms: Optional[bool] = None
 
 
