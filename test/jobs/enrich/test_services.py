@@ -32,7 +32,7 @@ class Desk:
         return Caller(self.service, self.journal, engine, self.pauses.append).ask(questions)
 
     def answers(self, operation):
-        pages = [page for page in self.journal.pages(self.journal.keys()) if page.operation == operation]
+        pages = [page for page in self.journal.entries(self.journal.keys()) if page.operation == operation]
         return {text: answer for page in pages for text, answer in page.answers.items()}
 
 
@@ -120,7 +120,7 @@ def test_throttling_is_retried_after_growing_pauses(desk):
 
 
 def test_every_thread_waits_for_its_turn_under_the_rate_cap(desk, monkeypatch):
-    monkeypatch.setattr("headwater.enrich.engines.caller.monotonic", lambda: 100.0)
+    monkeypatch.setattr("headwater.paid.pacer.monotonic", lambda: 100.0)
     desk.ask(numbered(4 * desk.service.batch_size), requestsPerSecond=8)
     assert sorted(desk.pauses) == [turn / 8 for turn in range(8)]
 

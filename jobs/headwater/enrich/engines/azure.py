@@ -4,8 +4,9 @@ from functools import cached_property
 from http import HTTPStatus
 from typing import Any
 
-from headwater.enrich.engines.service import Answer, Busy, Operation, Price, Refused, Rejected, phrases_answer
+from headwater.enrich.engines.service import Answer, Operation, Price, phrases_answer
 from headwater.errors import VisibleError
+from headwater.paid.failures import Busy, Refused, Rejected
 from headwater.secrets import reveal
 from headwater.settings import Azure
 

@@ -24,7 +24,7 @@ def absorb(cache: Table, journal: Journal) -> None:
 
     def read(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for batch in batches:
-            for page in journal.pages(batch["key"].to_pylist()):
+            for page in journal.entries(batch["key"].to_pylist()):
                 rows = [
                     {"request": request, "operation": page.operation, "answer": _json(answer), "is_final": answer.final}
                     for request, answer in page.answers.items()

@@ -3,26 +3,18 @@
 The service, not the processor, sets the pace. So one task with a few threads does it all, and its caps are the job's.
 """
 
-import math
-import random
-import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from itertools import chain
-from time import monotonic, sleep
+from time import sleep
 from typing import NamedTuple
 
 from headwater.enrich.engines.journal import Journal, Page
-from headwater.enrich.engines.service import Answer, Busy, Operation, Refused, Rejected, Service
+from headwater.enrich.engines.service import Answer, Operation, Service
+from headwater.paid.budget import Budget
+from headwater.paid.failures import Busy, Rejected
+from headwater.paid.pacer import Pacer
 from headwater.settings import EngineSettings
 
-_ATTEMPTS = 8
-_FIRST_PAUSE = 0.25
-_LONGEST_PAUSE = 60
-_FAILURES_IN_AN_OUTAGE = 3
-_MOST_THREADS = 32
-_ROUNDING = 1e-9
 _UNANSWERED = Answer(error="The reply left this text out.", final=False)
 
 
@@ -57,31 +49,23 @@ class Caller:
     ) -> None:
         self._service = service
         self._journal = journal
-        self._caps = caps
-        self._sleep = sleep
-        self._lock = threading.Lock()
-        self._next_start = 0.0
-        self._failures = 0
-        self._spent = 0.0
-        self._held_over: list[Question] = []
-        self._is_capped = False
-        self._outage: str | None = None
-        self._refusal: str | None = None
+        self._pacer = Pacer(caps.requests_per_second, sleep)
+        self._budget = Budget(caps.max_dollars_per_run)
 
     def ask(self, questions: Iterable[Question]) -> CallSummary:
         """Puts the answers into the journal. If Spark retries this task, the answers already there are kept."""
         unanswered = self._unanswered(questions, self._resume())
-        self._send_all(self._affordable(unanswered))
-        while self._held_over:
-            self._send_all(self._affordable(chain([self._held_over.pop()], unanswered)))
-        return CallSummary(self._spent, self._is_capped, self._outage, self._refusal)
+        pacer, budget = self._pacer, self._budget
+        for affordable in budget.rounds(unanswered, self._cost):
+            pacer.send_all(self._send, self._batches(each for each in affordable if not pacer.has_given_up))
+        return CallSummary(budget.spent, budget.is_capped, pacer.outage, pacer.refusal)
 
     def _resume(self) -> set[tuple[str, Operation]]:
         """Counts the journal's answers toward the spending cap, and returns the requests that they answer."""
         answered: set[tuple[str, Operation]] = set()
-        for page in self._journal.pages(self._journal.keys()):
+        for page in self._journal.entries(self._journal.keys()):
             answered.update((request, page.operation) for request in page.answers)
-            self._spent += page.dollars
+            self._budget.spend(page.dollars)
         return answered
 
     @staticmethod
@@ -90,33 +74,8 @@ class Caller:
             operations = [each for each in question.operations if (question.request, each) not in answered]
             yield question._replace(operations=operations)
 
-    def _affordable(self, questions: Iterable[Question]) -> Iterator[Question]:
-        """The questions that fit under the cap if each is billed.
-
-        Failed texts are not billed, so the first question that does not fit is held over for another round.
-        """
-        left, promised = self._caps.max_dollars_per_run - self._spent + _ROUNDING, 0.0
-        for question in questions:
-            cost = len(question.operations) * self._service.price.of(question.text)
-            if cost > left:
-                self._is_capped = True
-            elif promised + cost > left:
-                self._held_over.append(question)
-                return
-            elif not (self._outage or self._refusal):
-                promised += cost
-                yield question
-
-    def _send_all(self, questions: Iterable[Question]) -> None:
-        threads = min(_MOST_THREADS, math.ceil(self._caps.requests_per_second / 2))
-        in_flight: set[Future[None]] = set()
-        with ThreadPoolExecutor(threads) as pool:
-            for batch in self._batches(questions):
-                in_flight.add(pool.submit(self._send, batch))
-                if len(in_flight) == threads:
-                    done, in_flight = wait(in_flight, return_when=FIRST_COMPLETED)
-                    _raise_failures(done)
-        _raise_failures(in_flight)
+    def _cost(self, question: Question) -> float:
+        return len(question.operations) * self._service.price.of(question.text)
 
     def _batches(self, questions: Iterable[Question]) -> Iterator[_Batch]:
         filling: defaultdict[tuple[Operation, str], list[Question]] = defaultdict(list)
@@ -156,7 +115,7 @@ class Caller:
         try:
             answers = self._answers(_Batch(operation, _CONTROL.language, [_CONTROL]))
         except Rejected as error:
-            self._refusal = f"It rejects even a plain text: {error} Check the endpoint and the region."
+            self._pacer.refusal = f"It rejects even a plain text: {error} Check the endpoint and the region."
             return False
         is_taken = any(not answer.error for answer in answers)
         if is_taken:
@@ -165,42 +124,12 @@ class Caller:
 
     def _answers(self, batch: _Batch) -> list[Answer]:
         """One for each question, or none after an outage or a refusal. Raises Rejected."""
+        texts = [question.text for question in batch.questions]
         try:
-            by_place = self._with_retries(batch)
-        except Refused as error:
-            self._refusal = str(error)
-            return []
+            by_place = self._pacer.call(lambda: self._service.ask(batch.operation, batch.language, texts))
         except Busy as error:
-            with self._lock:
-                self._failures += 1
-                self._outage = str(error) if self._failures >= _FAILURES_IN_AN_OUTAGE else self._outage
-            return [Answer(error=str(error), final=False)] * len(batch.questions)
-        if by_place is None:
-            return []
-        self._failures = 0
-        return [by_place.get(place, _UNANSWERED) for place in range(len(batch.questions))]
-
-    def _with_retries(self, batch: _Batch) -> dict[int, Answer] | None:
-        """None if another thread has met an outage or a refusal."""
-        for attempt in range(_ATTEMPTS):
-            if self._outage or self._refusal:
-                break
-            self._wait_for_turn()
-            try:
-                return self._service.ask(batch.operation, batch.language, [each.text for each in batch.questions])
-            except Busy as error:
-                if attempt == _ATTEMPTS - 1:
-                    raise
-                backoff = _FIRST_PAUSE * 2**attempt * random.uniform(0.5, 1)
-                self._sleep(min(_LONGEST_PAUSE, max(backoff, error.retry_after)))
-        return None
-
-    def _wait_for_turn(self) -> None:
-        with self._lock:
-            now = monotonic()
-            start = max(now, self._next_start)
-            self._next_start = start + 1 / self._caps.requests_per_second
-        self._sleep(start - now)
+            return [Answer(error=str(error), final=False)] * len(texts)
+        return [] if by_place is None else [by_place.get(place, _UNANSWERED) for place in range(len(texts))]
 
     def _record(self, operation: Operation, questions: list[Question], answers: list[Answer]) -> None:
         if answers:
@@ -210,10 +139,4 @@ class Caller:
 
     def _add(self, page: Page) -> None:
         self._journal.add(page)
-        with self._lock:
-            self._spent += page.dollars
-
-
-def _raise_failures(futures: Iterable[Future[None]]) -> None:
-    for future in futures:
-        future.result()
+        self._budget.spend(page.dollars)

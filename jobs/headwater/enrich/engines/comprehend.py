@@ -1,19 +1,14 @@
 """Amazon Comprehend's batch operations."""
 
-import os
-import threading
-from functools import cache
 from typing import Any
 
-from headwater.aws import error_code
-from headwater.enrich.engines.service import Answer, Busy, Operation, Price, Refused, Rejected, phrases_answer
+from headwater.enrich.engines.service import Answer, Operation, Price, phrases_answer
+from headwater.paid.aws import AwsService, endpoint_of
 
 _LANGUAGES = {"en", "es", "fr", "de", "it", "pt", "ar", "hi", "ja", "ko", "zh", "zh-TW"}
 _MOST_BYTES = 5_000
-_THROTTLED = {"ThrottlingException", "TooManyRequestsException", "RequestLimitExceeded"}
 _BAD_BATCH = {"InvalidRequestException", "TextSizeLimitExceededException", "UnsupportedLanguageException"}
 _LASTING_ERRORS = ("INVALID", "UNSUPPORTED", "SIZE")
-_CREATING = threading.Lock()
 
 
 class Comprehend:
@@ -22,8 +17,7 @@ class Comprehend:
     price = Price(unit_characters=100, minimum_units=3, dollars_per_unit=0.0001)
 
     def __init__(self, region: str | None) -> None:
-        self._region = region
-        self._endpoint = os.environ.get("AWS_ENDPOINT_URL_COMPREHEND")
+        self._aws = AwsService("comprehend", region, endpoint_of("comprehend"), _BAD_BATCH, "use the local engine")
 
     def knows(self, language: str) -> bool:
         return language in _LANGUAGES
@@ -32,36 +26,11 @@ class Comprehend:
         return text.encode()[:_MOST_BYTES].decode(errors="ignore")
 
     def ask(self, operation: Operation, language: str, texts: list[str]) -> dict[int, Answer]:
-        from botocore import exceptions
-
-        try:
-            with _CREATING:
-                client = _client(self._region, self._endpoint)
-            call = client.batch_detect_sentiment if operation == "sentiment" else client.batch_detect_key_phrases
-            reply = call(TextList=texts, LanguageCode=language)
-        except (exceptions.ConnectionError, exceptions.HTTPClientError) as error:
-            raise Busy(str(error)) from error
-        except exceptions.BotoCoreError as error:
-            raise Refused(f"{error} Set AWS credentials and a region, or use the local engine.") from error
-        except exceptions.ClientError as error:
-            if error_code(error) in _THROTTLED or error.response["ResponseMetadata"]["HTTPStatusCode"] >= 500:
-                raise Busy(str(error)) from error
-            if error_code(error) in _BAD_BATCH:
-                raise Rejected(str(error)) from error
-            raise Refused(f"{error} Check the credentials, their permissions and the region.") from error
+        call = "batch_detect_sentiment" if operation == "sentiment" else "batch_detect_key_phrases"
+        reply = self._aws.call(call, TextList=texts, LanguageCode=language)
         read = _sentiment if operation == "sentiment" else _phrases
         answers = {result["Index"]: read(result) for result in reply["ResultList"]}
         return answers | {failure["Index"]: _failure(failure) for failure in reply["ErrorList"]}
-
-
-@cache
-def _client(region: str | None, endpoint: str | None) -> Any:
-    import boto3
-    from botocore.config import Config
-
-    # The caller retries, so that every attempt counts against the job's rate cap.
-    config = Config(retries={"total_max_attempts": 1}, max_pool_connections=32, connect_timeout=10)
-    return boto3.Session().client("comprehend", region_name=region, endpoint_url=endpoint, config=config)
 
 
 def _sentiment(result: dict[str, Any]) -> Answer:

@@ -1,16 +1,9 @@
-"""Answers that were paid for, stored the moment they come: one file per request, until the cache table has them."""
-
-import uuid
-from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-
-import msgspec
+"""The journal of a paid engine, which keeps its answers until the cache table has them."""
 
 from headwater.enrich.engines.service import Answer, Operation
+from headwater.paid import journal
 from headwater.storage import Storage
-from headwater.values import Value, decode_stored
-
-_THREADS = 16
+from headwater.values import Value
 
 
 class Page(Value):
@@ -21,22 +14,6 @@ class Page(Value):
     version: int = 1
 
 
-class Journal:
+class Journal(journal.Journal[Page]):
     def __init__(self, storage: Storage, prefix: str) -> None:
-        self._storage = storage
-        self._prefix = prefix
-
-    def keys(self) -> list[str]:
-        return self._storage.keys(self._prefix)
-
-    def add(self, page: Page) -> None:
-        self._storage.write(f"{self._prefix}{uuid.uuid4().hex}.json", msgspec.json.encode(page))
-
-    def pages(self, keys: Iterable[str]) -> Iterator[Page]:
-        for key in keys:
-            with self._storage.open(key) as stream:
-                yield decode_stored(stream.read(), Page, self._storage.location(key))
-
-    def discard(self, keys: Iterable[str]) -> None:
-        with ThreadPoolExecutor(_THREADS) as pool:
-            list(pool.map(self._storage.delete, keys))
+        super().__init__(storage, prefix, Page)

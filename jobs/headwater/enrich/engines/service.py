@@ -33,22 +33,6 @@ class Price(NamedTuple):
         return max(self.minimum_units, math.ceil(len(text) / self.unit_characters)) * self.dollars_per_unit
 
 
-class Busy(Exception):
-    """Throttled, down or out of reach: worth another try soon."""
-
-    def __init__(self, message: str, retry_after: float = 0) -> None:
-        super().__init__(message)
-        self.retry_after = retry_after
-
-
-class Rejected(Exception):
-    """A whole request was found invalid. One of its texts may be the cause, or none."""
-
-
-class Refused(Exception):
-    """No request can succeed until a person acts. The message names the remedy."""
-
-
 class Service(Protocol):
     """Made on the driver and used on an executor, from several threads."""
 
