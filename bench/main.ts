@@ -1,7 +1,7 @@
 // Sets up the peers' own environment, which the smoke size does without, and hands over to bench/main.py.
 import { spawnSync } from "node:child_process";
 import { developmentPython } from "../cli/toolchain";
-import { environment } from "../cli/toolchain/python";
+import { environment } from "../infra/toolchain/python";
 import { packagePath } from "../spec/package";
 
 const args = process.argv.slice(2);

@@ -1,6 +1,6 @@
 // Pins each requirements file *.in into *.txt. Pass --upgrade to move to newer versions.
 import { execFileSync } from "node:child_process";
-import { uv } from "../dist/cli/toolchain/python.js";
+import { uv } from "../dist/infra/toolchain/python.js";
 
 const LAPTOP = ["--universal", "--python-version=3.11"];
 const WHEELS = ["--only-binary=:all:"];
@@ -13,12 +13,15 @@ const BUNDLE = [...GLUE_SPARK, ...AS_TESTED, ...IN_GLUE.map((name) => `--no-emit
 const TARGETS = {
   dev: LAPTOP,
   local: [...LAPTOP, ...AS_TESTED],
+  "local-neural": [...LAPTOP, ...AS_TESTED],
+  conversion: [...LAPTOP, ...AS_TESTED],
   ingest: PYTHON_SHELL,
   rehearsal: PYTHON_SHELL,
   "rehearsal-spark": ["--python-version=3.13", "--universal"],
   spark: BUNDLE,
   text: BUNDLE,
   japanese: BUNDLE,
+  neural: BUNDLE,
   "../../bench/peers/peers": LAPTOP,
 };
 

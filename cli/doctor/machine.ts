@@ -1,6 +1,6 @@
+import { findPython } from "../../infra/toolchain/python";
 import { VisibleError } from "../../spec/errors";
 import { findJava } from "../toolchain/java";
-import { findPython } from "../toolchain/python";
 import type { Finding } from "./finding";
 
 export type { Finding };

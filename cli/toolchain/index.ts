@@ -1,7 +1,7 @@
 import { delimiter } from "node:path";
+import { environment } from "../../infra/toolchain/python";
 import { packagePath } from "../../spec/package";
 import { ICEBERG, jar } from "./java";
-import { environment } from "./python";
 import { type TrinoInstallation, trino } from "./trino";
 
 /** An interpreter, and the variables under which it imports the jobs. */

@@ -1,9 +1,9 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { cached, install } from "../../infra/toolchain/cache";
+import type { Program } from "../../infra/toolchain/python";
 import { VisibleError } from "../../spec/errors";
-import { cached, install } from "./cache";
-import type { Program } from "./python";
 
 /** The Iceberg that Glue 6.0 runs. */
 export const ICEBERG = "org.apache.iceberg:iceberg-spark-runtime-4.1_2.13:1.11.0";

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
+import { cached, install } from "../../infra/toolchain/cache";
 import { VisibleError } from "../../spec/errors";
-import { cached, install } from "./cache";
 import { download, javaVersion } from "./java";
 
 /** The release whose answers are recorded in test/jobs/query/recorded. */

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 import { ICEBERG, jar } from "../../cli/toolchain/java";
-import { environment } from "../../cli/toolchain/python";
+import { environment } from "../../infra/toolchain/python";
 
 export const SITE_PACKAGES = "lib/python3.13/site-packages";
 

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { cached, install } from "../../../cli/toolchain/cache";
+import { cached, install } from "../../../infra/toolchain/cache";
 import { packagePath } from "../../../spec/package";
 
 const VERSION = "v3.277.0";

@@ -43,10 +43,11 @@ export function environment(
   requirements = packagePath("jobs/requirements", `${name}.txt`),
   base = (): string => findPython().executable,
 ): string {
-  const folder = cached(name, readFileSync(requirements, "utf8"), (venv) => {
+  const pins = readFileSync(requirements, "utf8");
+  const folder = cached(name, pins, (venv) => {
     install(`the ${name} environment`, uv(), ["venv", "--python", base(), venv], ONLINE);
     const sync = ["pip", "sync", "--compile-bytecode", "--python", venv, requirements];
-    install("its Python packages, about 1 GB with Spark", uv(), sync, ONLINE);
+    install(`its Python packages${pins.includes("pyspark") ? ", about 1 GB with Spark" : ""}`, uv(), sync, ONLINE);
   });
   return join(folder, "bin", "python");
 }
