@@ -4,6 +4,7 @@ import { UsageError, VisibleError } from "../spec/errors";
 import { packagePath } from "../spec/package";
 import { checkCommand } from "./commands/check";
 import { doctorCommand } from "./commands/doctor";
+import { eraseCommand } from "./commands/erase";
 import { initCommand } from "./commands/init";
 import { newCommand } from "./commands/new";
 import { planCommand } from "./commands/plan";
@@ -33,6 +34,7 @@ const COMMANDS: (() => Command)[] = [
   statusCommand,
   replayCommand,
   retractCommand,
+  eraseCommand,
   refreshCommand,
   doctorCommand,
   setupCommand,

@@ -5,6 +5,7 @@ import type { Feed } from "../../spec/feed/schema";
 import { type JobSettings, jobSettings } from "../../spec/jobs/settings";
 import { type Stage, stagesOf } from "../../spec/lake/layout";
 import type { EngineName } from "../../spec/text/schema";
+import type { EraseRequest } from "../erase/lake";
 import { rememberFeed } from "../local-lake";
 import { linesFrom } from "../python";
 import { localPython, withSpark } from "../toolchain";
@@ -18,6 +19,7 @@ import { exitStatus, type JobEvent, Outcome, progressOf } from "./outcome";
 export interface CurateRequest {
   replay?: { since?: string; rebuild?: boolean };
   retraction?: { path: string; batch?: string; undo?: boolean };
+  erase?: EraseRequest;
 }
 
 export interface RunOptions extends Login {
@@ -27,6 +29,8 @@ export interface RunOptions extends Login {
   engine?: EngineName;
   maxDollars?: number;
   json?: boolean;
+  /** Leaves standard output to the caller. */
+  quiet?: boolean;
   /** With it, the run fetches no file. */
   request?: CurateRequest;
 }
@@ -60,8 +64,8 @@ export async function runFeeds(runs: Run[], given: RunOptions): Promise<number> 
   for (const [at, outcome] of outcomes.entries()) {
     // A refused change must not leave views over columns that the table lacks.
     const isRefused = outcome.failures.some(({ stage }) => stage === "curate");
-    if (!isRefused) rememberFeed(options.lake, (runs[at] as Run).feed.feed);
-    process.stdout.write(`${options.json ? JSON.stringify(outcome) : outcome.summary()}\n`);
+    if (!isRefused && !options.request?.erase?.isPreview) rememberFeed(options.lake, (runs[at] as Run).feed.feed);
+    if (!options.quiet) process.stdout.write(`${options.json ? JSON.stringify(outcome) : outcome.summary()}\n`);
   }
   return exitStatus(outcomes);
 }

@@ -40,6 +40,22 @@ export class Workflow {
     print(showing.json ? { workflow: Name, runId } : `Started ${Name}, run ${runId}.\n${hint}`);
   }
 
+  /** Starts a run as soon as the one under way has ended, and gives its id. */
+  async startWhenFree(): Promise<string> {
+    const { Name, target } = this;
+    const start = () =>
+      this.glue.send(new StartWorkflowRunCommand({ Name })).catch((error: Error) => {
+        if (error.name !== "ConcurrentRunsExceededException") throw error;
+      });
+    let started = await atAws(target, start);
+    if (!started) process.stderr.write(`Waiting for the run of ${Name} that is under way.\n`);
+    while (!started) {
+      await sleep(POLL_MILLISECONDS);
+      started = await atAws(target, start);
+    }
+    return started.RunId ?? "";
+  }
+
   async showLast(showing: Showing): Promise<void> {
     const { Name, target } = this;
     const { Runs = [] } = await atAws(target, () => this.glue.send(new GetWorkflowRunsCommand({ Name })));
@@ -50,9 +66,16 @@ export class Workflow {
   }
 
   private async show(runId: string, { watch, json }: Showing): Promise<void> {
+    const report = await (watch ? this.follow(runId) : this.report(runId));
+    print(json ? report : renderReport(report));
+    if (report.outcome === "failed") throw new ExitStatus(EXIT.failed);
+  }
+
+  /** Tells each node's progress, and gives the run's report once it has ended. */
+  async follow(runId: string): Promise<RunReport> {
     let report = await this.report(runId);
     const told = new Set<string>();
-    while (watch && report.outcome === "running") {
+    while (report.outcome === "running") {
       const lines = report.nodes
         .filter(({ state }) => state !== "NOT_RUN")
         .map(({ name, state }) => `${name}: ${state}`);
@@ -63,8 +86,7 @@ export class Workflow {
       await sleep(POLL_MILLISECONDS);
       report = await this.report(runId);
     }
-    print(json ? report : renderReport(report));
-    if (report.outcome === "failed") throw new ExitStatus(EXIT.failed);
+    return report;
   }
 
   private async report(RunId: string): Promise<RunReport> {

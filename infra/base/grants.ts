@@ -54,6 +54,19 @@ export const addObjects = (site: Site, bucket: BucketRef, prefixes: string[]): S
 export const manageObjects = (site: Site, bucket: BucketRef, prefixes: string[]): Statement[] =>
   useObjects(site, bucket, below(prefixes), [...ADD, "s3:DeleteObject"]);
 
+/** Deleting below prefixes so that no old version stays. It goes with `manageObjects` on the same. */
+export const destroyObjects = (bucket: BucketRef, prefixes: string[]): Statement[] => [
+  {
+    Action: ["s3:DeleteObjectVersion"],
+    Resource: below(prefixes).map((it) => pulumi.interpolate`${bucket.arn}/${it}`),
+  },
+];
+
+/** Seeing which keys there are below prefixes, but not what they hold. */
+export const listObjects = (bucket: BucketRef, prefixes: string[]): Statement[] => [
+  { Action: ["s3:ListBucket"], Resource: [bucket.arn], Condition: { StringLike: { "s3:prefix": below(prefixes) } } },
+];
+
 /** Actions on tables. Glue also checks each against the table's database and the catalog. */
 export function useTables(site: Site, database: Text, tables: string[], actions: string[]): Statement[] {
   const paths = [

@@ -4,7 +4,7 @@ import { type Area, prefixOf, type Stage } from "../../spec/lake/layout";
 import { deletesTableOf, type Table, tablesOf } from "../../spec/lake/tables";
 import { awsName } from "../../spec/stack/names";
 import { existingBucket } from "../base/bucket";
-import { addObjects, manageObjects, readObjects, useTables } from "../base/grants";
+import { addObjects, destroyObjects, listObjects, manageObjects, readObjects, useTables } from "../base/grants";
 import type { Statement } from "../base/policy";
 import { arnOf } from "../base/site";
 import type { PipelineContext } from "./context";
@@ -17,6 +17,10 @@ const folders = ({ deployed }: PipelineContext, ...areas: Area[]): string[] =>
 
 const stateOf = ({ deployed }: PipelineContext, stage: Stage): string =>
   `${prefixOf("state", deployed.feed.name)}${stage}/`;
+
+/** Folders of jobs/headwater/erasing/journal.py. Only curate can read the list of the erased, and its secret. */
+const erasures = ({ deployed }: PipelineContext, ...names: string[]): string[] =>
+  names.map((name) => `${prefixOf("erasures", deployed.feed.name)}${name}/`);
 
 /** The ARN of the feed's workflow, or of one of its steps. */
 const glueArn = ({ site, deployed }: PipelineContext, kind: string, ...step: string[]): Output<string> =>
@@ -48,6 +52,7 @@ function stopIdleRun(context: PipelineContext): Statement[] {
   const each = (kind: string, steps: string[]): Output<string>[] => steps.map((step) => glueArn(context, kind, step));
   return [
     ...readObjects(site, lake.bucket, [stateOf(context, "curate"), stateOf(context, "enrich")]),
+    ...listObjects(lake.bucket, folders(context, "erasures")),
     { Action: onWorkflow, Resource: [glueArn(context, "workflow")] },
     { Action: ["glue:GetJobRuns"], Resource: each("job", ["curate", "enrich"]) },
     { Action: ["glue:BatchGetCrawlers"], Resource: each("crawler", ["raw-crawler", "export-crawler"]) },
@@ -60,7 +65,10 @@ function curate(context: PipelineContext): Statement[] {
   const { main, rejects, loads } = tablesOf(deployed.feed);
   return [
     ...readObjects(site, lake.bucket, folders(context, "landing", "manifests")),
-    ...manageObjects(site, lake.bucket, [stateOf(context, "curate")]),
+    ...manageObjects(site, lake.bucket, [stateOf(context, "curate"), ...folders(context, "erasures")]),
+    ...destroyObjects(lake.bucket, erasures(context, "requests")),
+    // An erasure's record names the folders that earlier versions of the feed have left.
+    ...listObjects(lake.bucket, [...folders(context, "warehouse", "models", "exports"), stateOf(context, "enrich")]),
     ...useIcebergTables(context, [main, rejects, loads, deletesTableOf(deployed.feed)], "write"),
     { Action: ["glue:GetWorkflowRunProperties"], Resource: [glueArn(context, "workflow")] },
     READ_BOOKMARKS,
@@ -78,6 +86,8 @@ function enrich(context: PipelineContext): Statement[] {
   return [
     ...readObjects(site, lake.bucket, [...folders(context, "manifests"), stateOf(context, "curate")]),
     ...manageObjects(site, lake.bucket, [...folders(context, "models", "exports"), stateOf(context, "enrich")]),
+    ...listObjects(lake.bucket, erasures(context, "curate")),
+    ...addObjects(site, lake.bucket, erasures(context, "enrich")),
     ...useIcebergTables(context, [main, loads], "read"),
     ...useIcebergTables(context, textTables, "write"),
     READ_BOOKMARKS,

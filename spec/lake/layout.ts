@@ -1,7 +1,7 @@
 import type { Feed } from "../feed/schema";
 
 /** The top folders of a lake. Each holds one folder per feed. */
-export type Area = "landing" | "manifests" | "state" | "warehouse" | "models" | "exports";
+export type Area = "landing" | "manifests" | "state" | "warehouse" | "models" | "exports" | "erasures";
 
 /** A feed's prefix in an area. It ends with a slash, so that a wildcard after it matches no sibling. */
 export const prefixOf = (area: Area, feed: string): string => `${area}/${feed}/`;

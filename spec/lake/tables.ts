@@ -103,6 +103,7 @@ export function tablesOf(feed: Feed): Tables {
       rows_deleted: "bigint",
       rows_unchanged: "bigint",
       state: "string",
+      rows_erased: "bigint",
     }),
     ...textTablesOf(feed, { declared, key }, table),
   };

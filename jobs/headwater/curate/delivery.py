@@ -31,10 +31,12 @@ class Counts(msgspec.Struct, frozen=True, array_like=True):
     """Those of the loaded rows that the table had already."""
     deleted: int = 0
     """The table's rows that it removed."""
+    erased: int = 0
+    """The rows of people who were erased. They are neither rejected nor accepted."""
 
     @property
     def accepted(self) -> int:
-        return self.read - self.rejected
+        return self.read - self.rejected - self.erased
 
 
 class Reading(msgspec.Struct, frozen=True, omit_defaults=True):

@@ -9,6 +9,7 @@ import msgspec
 
 from headwater.checkpoint import Checkpoint
 from headwater.curate.request import Request
+from headwater.erasing.journal import Journal
 from headwater.manifests import Manifests
 from headwater.monitor import Monitor
 from headwater.secrets import reveal
@@ -25,7 +26,9 @@ _HASH_ROUNDS = 200_000
 def is_current(settings: Settings) -> bool:
     """Whether a run would find nothing to do."""
     checkpoint = _checkpoint(settings)
-    return checkpoint.is_reached() and not Manifests(settings).batches(after=checkpoint.last_batch())
+    if not checkpoint.is_reached() or Journal(settings).curate_has_work():
+        return False
+    return not Manifests(settings).batches(after=checkpoint.last_batch())
 
 
 def run(
@@ -35,6 +38,9 @@ def run(
     from headwater.curate.steps import Steps
 
     monitor, checkpoint = Monitor(settings, "curate"), _checkpoint(settings)
+    if request and request.erase and request.erase.is_preview:
+        Steps(spark, settings, _secrets_fingerprint(settings)).preview(request.erase)
+        return []
     if not request and not bookmarked and is_current(settings):
         _report([], monitor)
         return []

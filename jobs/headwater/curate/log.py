@@ -32,6 +32,8 @@ class Load(msgspec.Struct, frozen=True, kw_only=True):
     rows_unchanged: int = 0
     state: State | None = None
     """What it is now."""
+    rows_erased: int = 0
+    """A part of `rows_superseded`."""
 
 
 def load_of(history: History, delivery: Delivery) -> Load:
@@ -42,7 +44,7 @@ def load_of(history: History, delivery: Delivery) -> Load:
         status="retracted" if delivery.is_retracted else "held" if held else "loaded",
         rows_read=counts.read,
         rows_loaded=counts.loaded,
-        rows_superseded=counts.accepted - counts.loaded,
+        rows_superseded=counts.read - counts.rejected - counts.loaded,
         rows_rejected=counts.rejected,
         message=" ".join(_remarks(delivery, state)) or None,
         hw_batch=delivery.id.batch,
@@ -55,6 +57,7 @@ def load_of(history: History, delivery: Delivery) -> Load:
         rows_deleted=counts.deleted,
         rows_unchanged=counts.unchanged,
         state=state,
+        rows_erased=counts.erased,
     )
 
 

@@ -107,7 +107,8 @@ class Merge:
         return contested.mapInArrow(partial(resolve_keys, self._feed.key, self._coverage(), len(self._scopes)), schema)
 
     def _events(self) -> DataFrame:
-        frames = [self._as_events(self._delivered, F.col("hw_kind"), F.col("hw_digest"))]
+        delivered = self._delivered.dropna(subset=self._key)  # An erased row may withhold its key.
+        frames = [self._as_events(delivered, F.col("hw_kind"), F.col("hw_digest"))]
         if self._snapshots:
             rejected = self._findings.where("hw_rule IS NOT NULL").dropna(subset=self._key)
             frames.append(self._as_events(rejected, F.lit(int(Kind.REJECTED)), F.lit(0)))

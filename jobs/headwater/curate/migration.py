@@ -77,6 +77,13 @@ def _reading(load: Load, mode: Mode) -> Reading:
         load.feed_digest,
         mode,
         notes=(load.message,) if load.message else (),
-        counts=Counts(load.rows_read, load.rows_rejected, load.rows_loaded, load.rows_unchanged, load.rows_deleted),
+        counts=Counts(
+            load.rows_read,
+            load.rows_rejected,
+            load.rows_loaded,
+            load.rows_unchanged,
+            load.rows_deleted,
+            load.rows_erased,
+        ),
         deletes_keys=mode == "snapshot" or load.rows_deleted > 0,
     )

@@ -25,6 +25,8 @@ class Kind(IntEnum):
     DELETION = 3
     REJECTED = 4
     """A snapshot has the key, in a row that cannot be loaded."""
+    ERASED = 5
+    """A row of a person who was erased. It acts as a deletion, so that no older version stands in its place."""
 
 
 class Event(NamedTuple):
@@ -67,6 +69,8 @@ class Tally:
     unchanged: Counter[Position] = field(default_factory=Counter)
     added: Counter[Position] = field(default_factory=Counter)
     deleted: Counter[Position] = field(default_factory=Counter)
+    erased: Counter[Position] = field(default_factory=Counter)
+    """The rows that were deleted because a later version of theirs was erased."""
     kept: Counter[Position] = field(default_factory=Counter)
     """The rows that a snapshot stands for and does not delete."""
     repeats: set[Position] = field(default_factory=set)
@@ -121,12 +125,16 @@ class _Key:
             self.row, self.effective, self.unchanged = None, [], []
 
     def apply_delivery(self, delivery: Position, events: Iterable[Event]) -> None:
-        before, took_effect = self.row, False
+        before = self.row
         if before and self._snapshots.first(before, self.last_seen) == delivery:
             self._tally.kept[delivery] += 1
-        for event in events:
-            took_effect |= self._apply(event)
+        took_effect = [event for event in events if self._apply(event)]
         if not took_effect:
+            return
+        if took_effect[-1].kind == Kind.ERASED:
+            self.effective, self.unchanged = [], []
+            if before:
+                self._tally.erased[delivery] += 1
             return
         if before and self.row and before.digest == self.row.digest:
             self.row = before
@@ -144,7 +152,7 @@ class _Key:
         if event.kind == Kind.ROW and self._beats_row(event) and _is_at_least(event, self.floor):
             self.row = event
             return True
-        if event.kind == Kind.DELETION:
+        if event.kind in (Kind.DELETION, Kind.ERASED):
             # A deletion often carries only its key. It then counts as being as recent as the row that it deletes.
             dated = event if event.latest is not None or self.row is None else self.row
             self._raise_floor(dated)

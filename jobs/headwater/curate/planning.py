@@ -165,9 +165,9 @@ class Planner:
             if not reading.held:
                 if reading.counts.accepted != counts.accepted:
                     self._recounted.add(id)
-                reading = replace(
-                    reading, counts=replace(counts, read=reading.counts.read, rejected=reading.counts.rejected)
-                )
+                now = reading.counts
+                counts = replace(counts, read=now.read, rejected=now.rejected, erased=now.erased)
+                reading = replace(reading, counts=counts)
             self._history.update(id, reading=reading)
             self.read.add(id)
             if reading.held and reading.feed != self._unread.feed:  # Like any held file, it is tried under today's.
@@ -230,9 +230,10 @@ class Planner:
         assert delivery.reading
         counts, id = delivery.reading.counts, delivery.id
         if self._feed.key:
-            counts = replace(counts, loaded=tally.loaded[id], unchanged=tally.unchanged[id], deleted=tally.deleted[id])
+            deleted = tally.deleted[id] + tally.erased[id]
+            counts = replace(counts, loaded=tally.loaded[id], unchanged=tally.unchanged[id], deleted=deleted)
         else:
-            counts = Counts(counts.read, counts.rejected, loaded=counts.accepted)
+            counts = Counts(counts.read, counts.rejected, loaded=counts.accepted, erased=counts.erased)
         return replace(delivery.reading, counts=counts)
 
 

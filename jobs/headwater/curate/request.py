@@ -23,6 +23,17 @@ class Retraction(Value):
     undo: bool = False
 
 
+class Erase(Value):
+    """Erases the rows in which a column has one of these values."""
+
+    id: str
+    column: str
+    values: list[str]
+    is_preview: bool = False
+    version: int = 1
+
+
 class Request(Value):
     replay: Optional[Replay] = None
     retraction: Optional[Retraction] = None
+    erase: Optional[Erase] = None

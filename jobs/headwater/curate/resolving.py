@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from headwater.curate.pick_winner import Event, Kind, Position, Snapshots, Tally, pick_winner
 
-_COUNTS = ("loaded", "unchanged", "added", "deleted", "kept")
+_COUNTS = ("loaded", "unchanged", "added", "deleted", "erased", "kept")
 
 
 class Outcome(IntEnum):

@@ -58,7 +58,7 @@ def _shrinkage(
     id, mode = delivery.id, mode_of(feed)
     if mode == "replace":
         before = sum(_overwritten_rows(history, delivery))
-        return before - (delivery.reading.counts.accepted if delivery.reading else 0), before
+        return before - _rows_sent(delivery), before
     if mode == "snapshot":
         return tally.deleted[id], tally.deleted[id] + tally.kept[id]
     if not tally.deleted[id]:
@@ -76,4 +76,9 @@ def _at_stake(history: History, blank: Delivery) -> Iterator[bool]:
 def _overwritten_rows(history: History, delivery: Delivery) -> Iterator[int]:
     for earlier in history.replaced_by(delivery):
         if earlier.reading and not earlier.is_retracted:
-            yield earlier.reading.counts.accepted
+            yield _rows_sent(earlier)
+
+
+def _rows_sent(delivery: Delivery) -> int:
+    """Erased rows count on both sides, so that an erasure makes no file look short."""
+    return delivery.reading.counts.accepted + delivery.reading.counts.erased if delivery.reading else 0

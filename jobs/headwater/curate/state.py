@@ -50,6 +50,8 @@ class Record(Value):
     contents: Index = field(default_factory=list)
     paths: Index = field(default_factory=list)
     owed: Owed = field(default_factory=Owed)
+    erasures: list[str] = field(default_factory=list)
+    """The latest erasures that the history has taken in."""
 
 
 class Proposal(Value):
@@ -112,6 +114,12 @@ class CurateState:
         assert self.accepted
         if owed != self.accepted.owed:
             self._write(_Document(replace(self.accepted, owed=owed)))
+
+    def delete_leftovers(self) -> None:
+        """Removes all that may quote a file, apart from the accepted history."""
+        self.open_history()
+        self._deliveries.delete_unused()
+        self._storage.sweep(self._folder, keep=lambda key: not key.startswith(f"{self._folder}cache/"))
 
     def _cache_all(self) -> None:
         for stored in (self._deliveries, self._contents, self._paths):

@@ -8,13 +8,14 @@ from pyspark.sql import SparkSession
 
 from headwater.curate import recovery
 from headwater.curate.curation import Curation
+from headwater.curate.erasing import Eraser
 from headwater.curate.log import Load
 from headwater.curate.owed import pay
 from headwater.curate.planning import WouldLoseData
-from headwater.curate.request import Request
+from headwater.curate.request import Erase, Request
 from headwater.curate.state import CurateState, Owed, Record
 from headwater.curate.tables import CuratedTables
-from headwater.errors import UsageError
+from headwater.errors import UsageError, VisibleError
 from headwater.lake.maintenance import maintain
 from headwater.manifests import Manifest, Manifests
 from headwater.monitor import Monitor
@@ -36,6 +37,7 @@ class Steps:
         self._settings = settings
         self._secrets = secrets
         self._state = CurateState(settings)
+        self._eraser = Eraser(settings, self._state, self._tables)
 
     def run(self, request: Request, bookmarked: Sequence[str]) -> list[Load]:
         """`bookmarked` are the batches that Glue reports as new. Where they are not, its bookmark has been reset."""
@@ -43,6 +45,21 @@ class Steps:
         record = self._state.accepted
         if record and record.owed != Owed():
             self._pay_earlier_run(record)
+        if self._eraser.take_requests(request.erase) and record is None:
+            self._open_history()  # An erasure needs a history to amend.
+        self._eraser.remove_rows()
+        try:
+            loads = self._load(record, replace(request, erase=None), bookmarked)
+        except VisibleError:  # Trouble with a file or with the feed must not put an erasure off.
+            self._eraser.purge()
+            raise
+        self._eraser.purge()
+        return loads
+
+    def preview(self, request: Erase) -> None:
+        self._eraser.preview(request)
+
+    def _load(self, record: Record | None, request: Request, bookmarked: Sequence[str]) -> list[Load]:
         if record is None and not request.replay:
             request = replace(request, replay=recovery.unfinished_replay(self._settings))
         rebuilds = record is not None and any(batch <= record.last_batch for batch in bookmarked)
@@ -66,6 +83,15 @@ class Steps:
             maintain(table)
         if self._state.accepted and self._state.accepted.deleting_since:
             maintain(tables.deletes)
+
+    def _open_history(self) -> None:
+        """Gives a lake without a history one, and loads no new batch."""
+        record = recovery.first_record(self._settings, self._state.open_history(), self._tables, may_lose=False)
+        curation = Curation(self._spark, self._settings, self._state, self._tables, record)
+        try:
+            curation.run([], Request(), self._secrets, retries=False, rebuilds=False)
+        except WouldLoseData as refusal:
+            raise UsageError(self._refusal(refusal.losses)) from None
 
     def _pay_earlier_run(self, record: Record) -> None:
         """Under the feed of that run, which today's may not fit."""

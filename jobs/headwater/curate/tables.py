@@ -15,6 +15,8 @@ from headwater.lake.table import Table
 from headwater.settings import Feed, Settings
 
 POSITION = ["hw_batch", "hw_delivery"]
+# Rows that an earlier release logged have none of these.
+_LATER_COUNTS = ("rows_deleted", "rows_unchanged", "rows_erased")
 
 
 class CuratedTables:
@@ -47,7 +49,7 @@ class CuratedTables:
 
     def read_log(self) -> dict[DeliveryId, Load]:
         rows = self.loads.read().toArrow().to_pylist() if self.loads.exists() else []
-        loads = (Load(**row | {it: row.get(it) or 0 for it in ("rows_deleted", "rows_unchanged")}) for row in rows)
+        loads = (Load(**row | {it: row.get(it) or 0 for it in _LATER_COUNTS}) for row in rows)
         return {DeliveryId(load.hw_batch, load.hw_delivery): load for load in loads}
 
     def write_log(self, loads: Sequence[Load], *, are_new: bool) -> None:

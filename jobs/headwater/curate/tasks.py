@@ -20,6 +20,7 @@ Columns = dict[str, pa.Array]
 class SplitSummary(msgspec.Struct):
     report: ReadReport
     has_unreadable_key: bool = False
+    erases_keys: bool = False
 
 
 def validate_split(
@@ -34,6 +35,9 @@ def validate_split(
             details = zip(Reject._fields, zip(*rows.rejects.values(), strict=True), strict=True)
             keys = {name: rows.values[name].take(rejected) for name in feed.key}
             yield _position(number, before + rejected) | keys | {f"hw_{it}": pa.array(texts) for it, texts in details}
+        if rows.erased:
+            summary.erases_keys |= bool(feed.key) and any(not it.is_key_erased for it in rows.erased.values())
+            yield _erased(rows, names, feed.key, number, before)
         if names:
             values = rows.with_extra() if "hw_extra" in names else rows.values
             values = values.select([name for name in values.schema.names if name in names])
@@ -56,9 +60,20 @@ def _kinds(rows: TypedRows) -> pa.Array:
     return pc.if_else(rows.deletions, int(Kind.DELETION), int(Kind.ROW))
 
 
+def _erased(rows: TypedRows, names: Collection[str], key: Collection[str], number: int, before: int) -> Columns:
+    """Such a row still gives a snapshot its scope. It shows its key only if another version of it can be loaded."""
+    indices = np.fromiter(rows.erased, np.int64)
+    values = {name: rows.values[name].take(indices) for name in rows.values.schema.names if name in names}
+    shows_key = pa.array([not it.is_key_erased for it in rows.erased.values()])
+    keys = {name: pc.if_else(shows_key, values[name], None) for name in key}
+    rules = pa.array(["erased" if it.is_rejected else None for it in rows.erased.values()], pa.string())
+    kinds = pa.array(np.full(len(indices), Kind.ERASED, np.int32))
+    return _position(number, before + indices) | values | keys | {"hw_kind": kinds, "hw_rule": rules}
+
+
 def _accepted(values: pa.RecordBatch, rows: TypedRows, number: int, before: int) -> Columns:
-    kept = np.delete(np.arange(values.num_rows), list(rows.rejects))
-    values = values.take(kept) if rows.rejects else values
+    kept = np.delete(np.arange(values.num_rows), [*rows.rejects, *rows.erased])
+    values = values.take(kept) if len(kept) < values.num_rows else values
     return _position(number, before + kept) | dict(zip(values.schema.names, values.columns, strict=True))
 
 

@@ -1,5 +1,6 @@
 """Reads delivered files without writing anything, to learn which can be loaded and which rows are rejected."""
 
+import dataclasses
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial, reduce
@@ -14,6 +15,7 @@ from headwater.curate.delivery import Counts, Delivery, DeliveryId, Reading
 from headwater.curate.distribute import distribute
 from headwater.curate.evolution import fitted
 from headwater.curate.tasks import SplitSummary, load_split, validate_split
+from headwater.erasing.erased import Erased
 from headwater.lake.frames import cached, frame_of
 from headwater.lake.table import spark_type
 from headwater.reading.load_or_hold import SplitResult, Verdict, judge, plan_splits
@@ -30,7 +32,14 @@ class Validation:
     """Reads each delivery under its own version of the feed. What it finds stays in Spark until `stack` closes."""
 
     def __init__(
-        self, spark: SparkSession, settings: Settings, feeds: Mapping[str, Feed], stack: ExitStack, *, digests: bool
+        self,
+        spark: SparkSession,
+        settings: Settings,
+        feeds: Mapping[str, Feed],
+        stack: ExitStack,
+        *,
+        digests: bool,
+        erased: Erased | None = None,
     ) -> None:
         """Without `digests`, reading is quicker, and all rows have the same `hw_digest` until `add_digests`."""
         self.verdicts: dict[DeliveryId, Verdict] = {}
@@ -40,6 +49,7 @@ class Validation:
         self._settings = settings
         self._feeds = {digest: fitted(feed, settings.feed) for digest, feed in feeds.items()}
         self._stack = stack
+        self._erased = erased or Erased.of(settings)
         self.has_digests = digests and bool(settings.feed.key)
         self._deciding = deciding_columns(settings.feed, self._feeds.values())
         self._numbers = count()
@@ -53,7 +63,7 @@ class Validation:
     def read(self, deliveries: Sequence[Delivery]) -> dict[DeliveryId, Reading]:
         """A file is read again where it was split wrongly, or its numbers or dates turned out to be of another kind."""
         readings = {}
-        undecided = [(it, plan_splits(self._settings, it.file, self.feed_of(it))) for it in deliveries]
+        undecided = [(it, self._splits_of(it)) for it in deliveries]
         while undecided:
             numbered = [(it, {next(self._numbers): split for split in splits}) for it, splits in undecided]
             summaries = self._validate(numbered)
@@ -81,7 +91,7 @@ class Validation:
 
     def rejects(self, deliveries: Iterable[Delivery]) -> DataFrame:
         details = (F.col(f"hw_{name}").alias(name) for name in ("rule", "reason", "raw"))
-        rows = self.findings(deliveries).where("hw_rule IS NOT NULL")
+        rows = self.findings(deliveries).where("hw_reason IS NOT NULL")
         return rows.select("hw_file", "hw_row", "hw_batch", "hw_delivery", *details)
 
     def rows(self, deliveries: Sequence[Delivery], lost: Mapping[int, int] | None = None) -> DataFrame:
@@ -93,10 +103,14 @@ class Validation:
             part.number: (part.split, self.feed_of(delivery))
             for delivery in deliveries
             for part in self.verdicts[delivery.id].parts
-            if part.report.rows - part.report.rejected > (lost or {}).get(part.number, 0)
+            if part.report.rows - part.report.rejected - part.report.erased > (lost or {}).get(part.number, 0)
         }
         columns = ", ".join([_POSITION, *self._typed(value_columns(self._settings.feed))])
         return self._located(distribute(self._spark, self._settings, splits, load_split, columns), deliveries)
+
+    def _splits_of(self, delivery: Delivery) -> list[Split]:
+        splits = plan_splits(self._settings, delivery.file, self.feed_of(delivery))
+        return [dataclasses.replace(split, erased=self._erased) for split in splits]
 
     def _validate(self, numbered: Sequence[tuple[Delivery, Mapping[int, Split]]]) -> dict[int, SplitSummary]:
         splits = {number: (split, self.feed_of(it)) for it, own in numbered for number, split in own.items()}
@@ -125,9 +139,11 @@ class Validation:
         return replace(
             reading,
             notes=tuple(notes),
-            counts=Counts(report.rows, report.rejected),
+            counts=Counts(report.rows, report.rejected, erased=report.erased),
             is_blank=report.is_blank,
-            deletes_keys=reading.mode == "snapshot" or bool(load and load.delete_when),
+            deletes_keys=reading.mode == "snapshot"
+            or bool(load and load.delete_when)
+            or any(it.erases_keys for it in summaries),
         )
 
     def _located(self, rows: DataFrame, deliveries: Iterable[Delivery]) -> DataFrame:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Optional
 from headwater.checkpoint import Checkpoint, checkpoint_key
 from headwater.enrich.exports.clock import depends_on_clock
 from headwater.enrich.version import VERSION
+from headwater.erasing.journal import Journal
 from headwater.errors import VisibleError
 from headwater.monitor import Monitor
 from headwater.settings import Settings
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 def is_current(settings: Settings) -> bool:
     """Whether a run would find nothing to do."""
-    if any(map(depends_on_clock, settings.feed.exports)):
+    if any(map(depends_on_clock, settings.feed.exports)) or Journal(settings).owed_by_enrich():
         return False
     curated = _curated(settings)
     return curated is not None and _checkpoint(settings, curated).is_reached()
@@ -29,6 +30,7 @@ def run(spark: "SparkSession", settings: Settings, bookmarked: Collection[str] =
     Batches that Glue's bookmark reports force that comparison. They cannot make a text be scored again.
     """
     from headwater.enrich.analytics import analyse
+    from headwater.enrich.erasing import Purge
     from headwater.enrich.exports.sync import sync_exports
     from headwater.enrich.sentiments import Outcome
     from headwater.enrich.tables import open_text_tables
@@ -42,11 +44,13 @@ def run(spark: "SparkSession", settings: Settings, bookmarked: Collection[str] =
         main = open_table(spark, settings, settings.tables.main)
         if not main.exists():
             raise VisibleError(f"The table {main.spec.name} does not exist yet. Run the curate stage first.")
-        tables = None
-        if settings.feed.text:
-            tables = open_text_tables(spark, settings)
+        tables = open_text_tables(spark, settings) if settings.feed.text else None
+        purge = Purge(spark, settings)
+        purge.begin(main.read(), tables)
+        if tables and settings.feed.text:
             outcome = analyse(settings, settings.feed.text, main.read(), tables, monitor)
         folders = sync_exports(settings, main.read(), tables, monitor)
+        purge.finish()
         if not outcome.waiting:
             checkpoint.reach()
     monitor.totals(texts_analysed=outcome.analysed, texts_waiting=outcome.waiting, partitions_exported=folders)

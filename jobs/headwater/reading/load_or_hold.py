@@ -64,6 +64,7 @@ def judge(parts: list[SplitResult], feed: Feed) -> Verdict | list[Split]:
     report, first = combined([part.report for part in parts]), parts[0].split
     if report.is_badly_split:
         return [replace(first, range=None)]
+    is_rated = False
     if not report.held:
         try:
             if report.trailer_rows is not None:
@@ -71,10 +72,15 @@ def judge(parts: list[SplitResult], feed: Feed) -> Verdict | list[Split]:
             conventions = decide(report.evidence, feed.format)
             if conventions != first.conventions:
                 return [replace(part.split, conventions=conventions) for part in parts]
+            is_rated = True  # From here on, a message quotes only rejected rows, and none of those is erased.
             report.check_reject_rate(feed.max_reject_rate)
         except Held as held:
             report.held = str(held)
     _add_closing_notes(report)
+    if first.erased:
+        has_theirs = report.erased > 0
+        report.notes = [first.erased.censored(note, may_be_theirs=has_theirs) for note in report.notes]
+        report.held = report.held and first.erased.censored(report.held, may_be_theirs=has_theirs and not is_rated)
     return Verdict(parts, report)
 
 

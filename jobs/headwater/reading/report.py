@@ -12,6 +12,7 @@ from headwater.reading.values.evidence import Evidence
 
 class ReadReport(msgspec.Struct):
     rows: int = 0
+    erased: int = 0
     rejects: dict[str, int] = {}
     """How many rows broke each rule."""
     examples: dict[str, str] = {}
@@ -80,6 +81,7 @@ def combined(reports: Sequence[ReadReport]) -> ReadReport:
     for report in reports:
         whole.starts_with_reject |= report.starts_with_reject and not whole.rows
         whole.rows += report.rows
+        whole.erased += report.erased
         whole.ignored += report.ignored
         whole.first_ignored = whole.first_ignored or report.first_ignored
         whole.trailer_rows = report.trailer_rows

@@ -1,5 +1,6 @@
 """From raw rows to the feed's columns, with a reason for each row that cannot be loaded."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -20,6 +21,13 @@ class Reject(NamedTuple):
     raw: str
 
 
+class ErasedRow(NamedTuple):
+    is_rejected: bool
+    """Whether it breaks a rule too."""
+    is_key_erased: bool
+    """Whether every row with its key is erased."""
+
+
 class TypedRows(NamedTuple):
     values: pa.RecordBatch
     """Every row, the rejected ones too, under the declared columns."""
@@ -29,6 +37,8 @@ class TypedRows(NamedTuple):
     """Which rows delete their key, in a feed with `deleteWhen`."""
     has_unreadable_key: bool = False
     """Whether some rejected row may have a key, although its values show none."""
+    erased: Mapping[int, ErasedRow] = {}
+    """The rows of people who were erased. They are not among the rejects."""
 
     def with_extra(self) -> pa.RecordBatch:
         return self.values.append_column("hw_extra", extra_map(self.extra, self.values.num_rows))

@@ -12,6 +12,7 @@ from typing import IO
 
 import pyarrow as pa
 
+from headwater.erasing.erased import Erased
 from headwater.errors import VisibleError
 from headwater.reading.content import can_split, dialect_of, from_here, read_file, with_columns_checked
 from headwater.reading.encodings import is_utf8
@@ -58,6 +59,7 @@ class Split:
     path: str = ""
     """The file's path below the source folder."""
     keys: Keys = field(default_factory=Keys)
+    erased: Erased | None = None
 
     @property
     def size(self) -> int:
@@ -115,10 +117,14 @@ def read_split(storage: Storage, split: Split, feed: Feed, report: ReadReport) -
         with _failure_reported(report):
             from_path = values_from_path(feed, split.path)
             for raw in filter(lambda raw: raw.count, _raw_rows(copy, split, feed, report)):
-                rows = converter.typed(_with_values(raw, from_path))
+                cells = _with_values(raw, from_path)
+                rows = converter.typed(cells)
+                if split.erased:
+                    rows = split.erased.left_out_of(rows, cells, feed, split.conventions)
                 report.starts_with_reject |= not report.rows and 0 in rows.rejects
                 yield report.rows, rows
                 report.rows += raw.count
+                report.erased += len(rows.erased)
                 for reject in rows.rejects.values():
                     report.count_reject(reject.rule, reject.reason)
 

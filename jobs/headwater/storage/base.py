@@ -1,6 +1,7 @@
 """What every storage offers. Keys are relative, with forward slashes."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import BinaryIO, Optional
 
 
@@ -36,6 +37,16 @@ class Storage(ABC):
     @abstractmethod
     def delete(self, key: str) -> None:
         """Does nothing where the key is absent."""
+
+    def destroy(self, key: str) -> None:
+        """Deletes a key so that no earlier version of it can be restored."""
+        self.delete(key)
+
+    def sweep(self, prefix: str, keep: Callable[[str], bool] = lambda key: False) -> None:
+        """Deletes the keys below a prefix, apart from those to keep."""
+        for key in self.keys(prefix):
+            if not keep(key):
+                self.delete(key)
 
     def read(self, key: str) -> Optional[bytes]:
         try:

@@ -43,6 +43,12 @@ class Bucket(Storage):
     def delete(self, key: str) -> None:
         aws.client("s3").delete_object(Bucket=self._name, Key=key)
 
+    def destroy(self, key: str) -> None:
+        s3 = aws.client("s3")
+        while key in self.keys(key):  # An upload that was retried has made several versions.
+            version = s3.head_object(Bucket=self._name, Key=key).get("VersionId", "null")
+            s3.delete_object(Bucket=self._name, Key=key, VersionId=version)
+
 
 class _ObjectReader(io.RawIOBase):
     """Streams one GET, and starts another after a seek or a broken connection."""

@@ -2,6 +2,7 @@
 
 import os
 import uuid
+from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
@@ -30,6 +31,17 @@ class Folder(Storage):
 
     def delete(self, key: str) -> None:
         self._path(key).unlink(missing_ok=True)
+
+    def sweep(self, prefix: str, keep: Callable[[str], bool] = lambda key: False) -> None:
+        """Also removes unfinished uploads, Hadoop's checksums of files that are gone, and empty folders."""
+        super().sweep(prefix, keep)
+        for folder, _, names in os.walk(self._path(prefix), topdown=False):
+            for name in names:
+                is_stray_checksum = name.endswith(".crc") and name[1 : -len(".crc")] not in names
+                if name.startswith(".") and (name.endswith(".part") or is_stray_checksum):
+                    Path(folder, name).unlink()
+            if not os.listdir(folder):
+                os.rmdir(folder)
 
     def _path(self, key: str) -> Path:
         if key.startswith("/") or ".." in key.split("/"):

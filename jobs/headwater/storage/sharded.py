@@ -120,6 +120,11 @@ class ShardedMap(MutableMapping[str, V]):
         while self._outdated:
             self._storage.delete(self._outdated.pop())
 
+    def delete_unused(self) -> None:
+        """Removes every file that the index does not name, such as those that a crash left."""
+        used = {self._key(number, len(self.index), shard.copy) for number, shard in enumerate(self.index)}
+        self._storage.sweep(self._prefix, keep=used.__contains__)
+
     def _write(self, number: int, shards: int, copy: int, entries: dict[str, msgspec.Raw]) -> Shard:
         self._storage.write(self._key(number, shards, copy), msgspec.json.encode(_Document(entries)))
         checksum = self._checksum

@@ -32,7 +32,8 @@ class AzureLanguage:
         """The list is long and growing, so the service is left to say, document by document."""
         return True
 
-    def shorten(self, text: str) -> str:
+    @staticmethod
+    def shorten(text: str) -> str:
         return text[:_MOST_CHARACTERS]
 
     def ask(self, operation: Operation, language: str, texts: list[str]) -> dict[int, Answer]:

@@ -22,7 +22,8 @@ class Comprehend:
     def knows(self, language: str) -> bool:
         return language in _LANGUAGES
 
-    def shorten(self, text: str) -> str:
+    @staticmethod
+    def shorten(text: str) -> str:
         return text.encode()[:_MOST_BYTES].decode(errors="ignore")
 
     def ask(self, operation: Operation, language: str, texts: list[str]) -> dict[int, Answer]:

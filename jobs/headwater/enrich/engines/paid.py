@@ -120,6 +120,23 @@ class PaidEngine:
             self._monitor.log("note", f"{wait}, after errors that their notes describe")
 
 
+def possible_requests(rows: DataFrame, column: str, preparation: Preparation) -> DataFrame:
+    """The `request` under which the cache would hold each service's answers to these texts."""
+    shorteners = {"comprehend": Comprehend.shorten, "azure": AzureLanguage.shorten}
+
+    def requests(raw: str) -> list[list[str]]:
+        prepared = preparation.prepare(raw)
+        language = prepared.language or _LANGUAGE_OF_EMOJI
+        return [[_request(engine, language, shorten(prepared.text)) for engine, shorten in shorteners.items()]]
+
+    texts = rows.select(F.col(column).alias("hw_text")).dropna()
+    return derive(texts, ["hw_text"], "requests array<string>", requests).select(F.explode("requests").alias("request"))
+
+
+def _request(engine: str, language: str, sent: str) -> str:
+    return hashlib.sha256(f"{engine} {language} {sent}".encode()).hexdigest()[:32]
+
+
 def _service_of(name: str, settings: Settings) -> Service:
     region = settings.aws.region if settings.aws else None
     if name == "comprehend":
@@ -140,7 +157,7 @@ def _prepare(preparation: Preparation, service: Service, engine: str, raw: str) 
     elif not service.knows(language):
         note = f"{service.title} does not support the language {language}."
     else:
-        request = hashlib.sha256(f"{engine} {language} {sent}".encode()).hexdigest()[:32]
+        request = _request(engine, language, sent)
         if sent != prepared.text:
             note = joined(note, f"Truncated to its first {len(sent):,} characters for {service.title}.")
     return prepared.language, prepared.lemmas, note, request, sent

@@ -1,0 +1,32 @@
+"""Follows a column that an erasure went by through other versions of the feed."""
+
+import pyarrow as pa
+
+from headwater.reading.headers import header_key
+from headwater.reading.raw import Cells
+from headwater.reading.values.columns import ColumnReader
+from headwater.reading.values.evidence import Conventions
+from headwater.settings import Column, Feed
+
+
+def headers_of(column: Column) -> set[str]:
+    return {header_key(header) for header in [column.name, *column.from_]}
+
+
+def counterpart(column: Column, feed: Feed) -> Column | None:
+    """The feed's column of the same name, or else the one that is read from the same place."""
+
+    def has_same_source(other: Column) -> bool:
+        if column.at and other.at:
+            return column.at == other.at
+        if column.from_path and column.from_path == other.from_path:
+            return True
+        return not headers_of(column).isdisjoint(headers_of(other))
+
+    namesakes = (other for other in feed.columns if other.name == column.name)
+    return next(namesakes, None) or next(filter(has_same_source, feed.columns), None)
+
+
+def converted(cells: Cells, column: Column, feed: Feed, conventions: Conventions) -> pa.Array:
+    """The cells as values of the column's type, and null where they are none."""
+    return ColumnReader(column, feed, conventions, {}).read(cells)[0]

@@ -1,0 +1,207 @@
+"""An erasure in the real jobs: what goes, what stays, and that it lasts."""
+
+import shutil
+from itertools import count, pairwise
+
+import pytest
+
+from byte_search import files_holding, outside_landing
+from faults import crashes_during
+from headwater.curate import job as curate
+from headwater.curate.request import Erase, Replay, Request
+from headwater.enrich import job as enrich
+from headwater.erasing.journal import Journal, Record
+from headwater.lake import purge
+from local_lake import Lake
+from support import settings_for
+
+pytestmark = pytest.mark.slow
+
+# Each sorts first or last in its column, and so becomes a bound in the manifests.
+ANN, OLD_ADDRESS, WORD, STARS = "aaann@example.org", "aaold@example.org", "zzquokka", "zzseven"
+IDS = count()
+
+
+def erase(lake, column, *values, **options):
+    request = Erase(f"e{next(IDS):03}", column, list(values), **options)
+    curate.run(lake.spark, lake.settings, Request(erase=request))
+    return Journal(lake.settings).read("previews" if request.is_preview else "curate", request.id, Record)
+
+
+def accounts(lake):
+    """Each file's rows loaded, rejected and erased."""
+    is_whole = "rows_read = rows_loaded + rows_superseded + rows_rejected AND rows_erased <= rows_superseded"
+    rows = lake.rows("hw_file", "rows_loaded", "rows_rejected", "rows_erased", is_whole, of="loads")
+    assert all(row[-1] for row in rows)
+    return [row[:-1] for row in rows]
+
+
+class Reviews(Lake):
+    def enrich(self, engine=None):
+        enrich.run(self.spark, settings_for(self.feed, self.folder, **{"engine": engine} if engine else {}))
+
+
+REVIEWS = {
+    "columns": {"id": "int", "email": "string", "shop": "string", "stars": "int", "body": "string"},
+    "key": ["id"],
+    "partitionBy": ["shop"],
+    "maxRejectRate": 0.3,
+    "text": {
+        "column": "body",
+        "language": "en",
+        "rating": {"column": "stars", "negativeUpTo": 2, "positiveFrom": 4},
+        "terms": {"by": "shop", "minSupport": 1},
+    },
+    "exports": {"by_shop": {"partitionBy": ["shop"]}},
+}
+HEADER = "id,email,shop,stars,body\n"
+
+
+def others(ids):
+    moods = ["1,awful broken parcel", "5,lovely quick parcel"]
+    return "".join(f"{id},c{id}@example.org,main,{moods[id % 2]} number{id}\n" for id in ids)
+
+
+def test_no_byte_of_a_person_stays_outside_landing_and_none_comes_back(spark, tmp_path, capsys, comprehend):
+    planted = [ANN, OLD_ADDRESS, WORD, STARS, "zzshop"]
+    lake = Reviews(tmp_path, {**REVIEWS, "exports": {**REVIEWS["exports"], "retired": {}}}, spark)
+    first = f"{HEADER}{others(range(10, 50))}1,{OLD_ADDRESS},main,5,good {WORD} tea\n"
+    lake.load({"1.csv": first})
+    lake.enrich(comprehend.engine)
+    hers = f"1,{ANN},main,5,fine {WORD} cake\n2,{ANN.upper()},zzshop,1,bad {WORD} pie\n"
+    rejected = f"3,{ANN},main,{STARS},{WORD}\n4,x,{ANN},main,5,shifted {WORD}\n5,jo.{'b' + ANN[1:]},main,many,other\n"
+    held = f"{HEADER}6,{ANN},main,{STARS},{WORD}\n{others([60])}"
+    lake.load({"2.csv": f"{HEADER}{hers}{rejected}{others(range(50, 58))}", "held.csv": held})
+    lake.enrich()
+    lake.feed = REVIEWS
+    lake.table().iceberg().manageSnapshots().createTag(
+        "kept", lake.table().iceberg().currentSnapshot().snapshotId()
+    ).commit()
+    for orphan in ("warehouse/f/f/data/crashed.bin", "warehouse/f/f_gone/old.bin", "state/f/curate/.1.part"):
+        (lake.folder / orphan).parent.mkdir(exist_ok=True)
+        (lake.folder / orphan).write_text(ANN)
+    holders = "\n".join(outside_landing(lake.folder, planted))
+    for place in (
+        "f_rejects/",
+        "f_loads/",
+        "f_text/",
+        "f_phrases/",
+        "f_terms/",
+        "f_engine_cache/",
+        "models/",
+        "exports/",
+    ):
+        assert place in holders
+    capsys.readouterr()
+
+    assert erase(lake, "email", ANN, is_preview=True).rows == {"f": 2, "f_rejects": 2}
+    assert curate.is_current(lake.settings)
+    record = erase(lake, "email", ANN)
+    assert not enrich.is_current(lake.settings)
+    lake.enrich()
+    assert outside_landing(lake.folder, planted, capsys.readouterr().out) == {}
+    assert curate.is_current(lake.settings)
+    assert enrich.is_current(lake.settings)
+
+    assert record.rows == {"f": 2, "f_rejects": 2}
+    derived = Journal(lake.settings).read("enrich", record.id, Record).rows
+    assert (derived["f_text"], derived["f_engine_cache"]) == (2, 2)
+    assert len(lake.rows(of="engine_cache")) == 2 * 40
+    staying = sorted([(id,) for id in [*range(10, 58), 60]], key=str)
+    assert lake.rows("id") == lake.rows("id", of="text") == staying
+    assert lake.rows("hw_row", of="rejects") == [(5,)]
+    # The held file loads, now that her row does not count against it.
+    assert accounts(lake)[1:] == [("2.csv", 8, 1, 4), ("held.csv", 1, 0, 1)]
+
+    shutil.rmtree(lake.folder / "state")
+    lake.curate(Replay())
+    lake.enrich()
+    assert outside_landing(lake.folder, planted, capsys.readouterr().out) == {}
+    assert lake.rows("id") == staying
+    assert accounts(lake) == [("1.csv", 40, 0, 1), ("2.csv", 8, 1, 4), ("held.csv", 1, 0, 1)]
+
+
+KEYED = {"columns": {"id": "int", "who": "string", "at": "int"}, "key": ["id"], "maxRejectRate": 0.5}
+
+
+def test_a_later_row_of_an_erased_person_hides_older_versions_and_shrinks_nothing(spark, tmp_path):
+    lake = Lake(tmp_path, {**KEYED, "latestBy": "at", "load": {"mode": "snapshot", "maxShrink": 0}}, spark)
+    lake.load({"1.csv": "id,who,at\n1,bob,1\n2,,1\n3,,1\n"})
+    assert erase(lake, "who", ANN).rows == {"f": 0, "f_rejects": 0}
+    lake.load({"2.csv": f"id,who,at\n1,bob,1\n2,{ANN},5\n3,{ANN},soon\n4,,1\n4,{ANN},2\n"})
+    assert lake.rows("id") == [(1,), (3,)]
+    lake.load({"3.csv": "id,who,at\n1,bob,1\n2,,4\n3,,1\n4,eve,3\n"})
+    assert lake.rows("id", "who") == [(1, "bob"), (3, None), (4, "eve")]
+    assert accounts(lake)[1] == ("2.csv", 1, 0, 3)
+    assert outside_landing(lake.folder, [ANN]) == {}
+
+
+def test_a_typed_key_and_partition_is_erased_without_its_landed_files_or_state(spark, tmp_path):
+    feed = {
+        "columns": {"id": "bigint", "at": "int"},
+        "key": ["id"],
+        "latestBy": "at",
+        "partitionBy": ["id"],
+        "maxRejectRate": 0.5,
+        "load": {"deleteWhen": {"column": "op", "oneOf": ["D"]}},
+    }
+    planted = ["987654321987", "876543219876"]
+    lake = Lake(tmp_path, feed, spark)
+    lake.load({"1.csv": "id,at,op\n1,1,\n0987654321987,1,\n987654321987,soon,\n2,soon,\n876543219876,1,D\n3,1,D\n"})
+    assert any("_f_deletes" in name for name in outside_landing(lake.folder, planted))
+    shutil.rmtree(lake.folder / "landing")
+    shutil.rmtree(lake.folder / "state/f/curate")
+    assert erase(lake, "id", *planted).rows == {"f": 1, "f_rejects": 1}
+    assert files_holding(lake.folder, planted) == {}
+    assert [path.name for path in (lake.folder / "warehouse/f/f/data").iterdir()] == ["id=1"]
+    assert (lake.rows("id"), lake.rows("row_key", of="deletes")) == ([(1,)], [('["3"]',)])
+    assert lake.rows("hw_row", of="rejects") == [(4,)]
+
+
+def test_without_a_key_it_outlasts_a_new_file_a_retraction_and_a_renaming(spark, tmp_path):
+    feed = {"columns": {"n": "int"}, "load": {"maxShrink": 0}}
+    lake = Lake(tmp_path, feed, spark)
+    lake.load({"old.csv": f"n,E-Mail\n1,{ANN}\n2,bob\n"})
+    lake.feed = {**feed, "columns": {"n": "int", "email": "string"}}
+    full = f"n,email\n3,{ANN}\n4,{ANN}\n5,bob\n"
+    lake.load({"full.csv": full})
+    assert erase(lake, "email", ANN).rows == {"f": 3, "f_rejects": 0}
+    assert lake.load({"full.csv": f"{full}6,{ANN}\n"}) == [("full.csv", "loaded", 1, 3, 0)]
+    lake.retract("full.csv")
+    assert lake.rows("n") == [(2,), (5,)]
+    lake.feed = {**feed, "columns": {"n": "int", "address": {"type": "string", "from": "email"}}}
+    lake.curate(Replay(rebuild=True))
+    assert lake.rows("n", "address") == [(2, "bob"), (5, "bob")]
+    assert outside_landing(lake.folder, [ANN]) == {}
+
+
+def test_an_erasure_that_is_killed_after_any_write_is_finished_by_the_next_run(spark, tmp_path):
+    lake = Lake(tmp_path, KEYED, spark)
+    lake.load({"1.csv": f"id,who,at\n1,{ANN},1\n2,bob,1\n3,{ANN},{STARS}\n"})
+    steps = [(purge, name) for name in ("_apply_deletes", "_forget_removed_files", "_expire_history")]
+    crashes = crashes_during(lambda: erase(lake, "who", ANN), lake.folder, also=steps)
+    outcome = ([(2,)], [], [("1.csv", 1, 0, 2)], {"f": 1, "f_rejects": 1})
+    asked = [
+        it
+        for it in crashes[:]
+        if any(path.parent.name in ("pending", "curate") and "erasures" in path.parts for path in it.files)
+    ]
+    for crash in one_of_each_kind(asked):
+        crash.restore()
+        assert not curate.is_current(lake.settings)
+        lake.curate()
+        journal = Journal(lake.settings)
+        [id] = journal.ids("curate")
+        assert (
+            lake.rows("id"),
+            lake.rows(of="rejects"),
+            accounts(lake),
+            journal.read("curate", id, Record).rows,
+        ) == outcome
+        assert outside_landing(lake.folder, [ANN, STARS]) == {}
+
+
+def one_of_each_kind(crashes):
+    """A sweep deletes many files. Of the crashes in the middle of one, the first stands for all."""
+    only_deleted = [False, *(it.files.items() < before.files.items() for before, it in pairwise(crashes))]
+    return [it for at, it in enumerate(crashes) if not (only_deleted[at] and only_deleted[at - 1])]
