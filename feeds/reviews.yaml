@@ -23,6 +23,7 @@ text:
   language: en
   rating: { column: star_rating, negativeUpTo: 2, positiveFrom: 4 }
   terms: { by: product_category }
+similar: { item: product_id, by: customer_id, title: product_title }
 views:
   total:
     columns: { reviews: bigint }

@@ -73,7 +73,8 @@ export async function runFeeds(runs: Run[], given: RunOptions): Promise<number> 
 function stepOf(feed: Feed, from: string | undefined, options: RunOptions): Step {
   const { lake, only, request, settle = Math.min(feed.source.settleSeconds, LOCAL_SETTLE_SECONDS) } = options;
   const stages = stagesOf(feed).filter((stage) => (only ? stage === only : !(request && stage === "ingest")));
-  if (stages.length === 0) throw new UsageError(`${feed.name} has no text and no exports, and so no ${only} stage.`);
+  if (stages.length === 0)
+    throw new UsageError(`${feed.name} has no text, similar or exports, and so no ${only} stage.`);
   if (stages.includes("ingest") && !from) throw new UsageError("Say where the files are, with --from.");
   const { origin, source } = from ? sourceAt(from, feed.source, options) : { origin: undefined, source: feed.source };
   const engine = localEngine(feed, options.engine, options.maxDollars);

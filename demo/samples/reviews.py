@@ -9,6 +9,7 @@ from demo.samples.wording import phrase, words_of
 _WORDS = words_of("reviews")
 _PRODUCTS = [(category, title) for category, words in _WORDS["categories"].items() for title in words["products"]]
 _DAYS = 731
+_FANS_PER_PRODUCT = 40
 _FALLING = {2, 7, 13, 20}
 """The places of the products whose quality drops in the second year."""
 
@@ -37,7 +38,7 @@ def _review(random: Random, number: int) -> Row:
     stars = 1 if random.random() < 0.06 else min(5, max(1, round(random.gauss(quality, 1.1))))
     mood = "bad" if stars <= 2 else "fair" if stars == 3 else "good"
     return {
-        "customer_id": str(random.randrange(10_000_000, 53_000_000)),
+        "customer_id": str(_customer(random, place)),
         "review_id": f"R{number:04X}{random.getrandbits(32):08X}",
         "product_id": f"P{4100 + place * 37:05}",
         "product_title": title,
@@ -49,6 +50,15 @@ def _review(random: Random, number: int) -> Row:
         "review_body": _body(random, stars, words),
         "review_date": day.isoformat(),
     }
+
+
+def _customer(random: Random, place: int) -> int:
+    """Each customer has a favourite product. They mostly keep to its brand, and otherwise mostly to its category."""
+    category, title = _PRODUCTS[place]
+    same_brand = [other for other, (_, name) in enumerate(_PRODUCTS) if name.split()[0] == title.split()[0]]
+    same_category = [other for other, (kind, _) in enumerate(_PRODUCTS) if kind == category]
+    [favourites] = random.choices([same_brand, same_category, list(range(len(_PRODUCTS)))], [6, 3, 1])
+    return 10_000_000 + 40_009 * (random.choice(favourites) * _FANS_PER_PRODUCT + random.randrange(_FANS_PER_PRODUCT))
 
 
 def _day(random: Random, busiest_month: int) -> date:

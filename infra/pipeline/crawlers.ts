@@ -1,5 +1,6 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
+import { crawledExports } from "../../spec/feed/exports";
 import type { Feed } from "../../spec/feed/schema";
 import type { CrawlerName } from "../../spec/jobs/workflow";
 import { prefixOf } from "../../spec/lake/layout";
@@ -30,7 +31,7 @@ function targetsOf(feed: Feed, crawler: CrawlerName): Targets {
   if (crawler === "raw-crawler") {
     return { area: "raw", folders: [prefixOf("landing", feed.name)], depth: 3, csv: landedCsv(feed) };
   }
-  const folders = feed.exports.map(({ name }) => `${prefixOf("exports", feed.name)}${name}/`);
+  const folders = crawledExports(feed.exports).map(({ name }) => `${prefixOf("exports", feed.name)}${name}/`);
   return { area: "exports", folders, depth: 4, tablePrefix: `${feed.name}_`, csv: exportedCsv(feed) };
 }
 

@@ -2,7 +2,12 @@ import { z } from "zod";
 import { partition } from "./partitions";
 
 export const fileExport = z.strictObject({
-  format: z.enum(["parquet", "csv"]).default("parquet").describe("The files' format. By default parquet."),
+  format: z
+    .enum(["parquet", "csv", "neptune"])
+    .default("parquet")
+    .describe(
+      "The files' format. By default parquet. neptune gives the graph of `similar`, for Neptune's bulk loader.",
+    ),
   partitionBy: z
     .array(partition)
     .default([])
@@ -26,3 +31,6 @@ export const fileExport = z.strictObject({
 });
 
 export type Export = z.output<typeof fileExport> & { name: string };
+
+/** The exports that a crawler lists as tables. A graph's files differ in their columns, and are for Neptune alone. */
+export const crawledExports = (exports: Export[]): Export[] => exports.filter(({ format }) => format !== "neptune");

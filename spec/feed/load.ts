@@ -4,6 +4,7 @@ import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocume
 import { UsageError } from "../errors";
 import { describeFault, type Fault, fault, type Path, stringsAt, validate } from "../faults";
 import { tableNamesOf } from "../lake/tables";
+import { similarFaults } from "../similar/checks";
 import { textFaults } from "../text/checks";
 import { takenViewNames, viewFaults } from "../views/checks";
 import { viewsOf } from "../views/resolve";
@@ -99,6 +100,7 @@ function check(input: unknown, folder: string, describeAll: (faults: Fault[]) =>
     ...columnFaults(input),
     ...loadFaults(input),
     ...textFaults(input),
+    ...similarFaults(input),
     ...viewFaults(input),
     ...missingFiles,
   );

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { identifier } from "../names";
+import { similar } from "../similar/schema";
 import { text } from "../text/schema";
 import { view } from "../views/schema";
 import { column } from "./columns";
@@ -33,6 +34,7 @@ export const feedSchema = z.strictObject({
   partitionBy: z.array(partition).default([]).describe("How the table is laid out. Changing it rewrites the table."),
   maxRejectRate: z.number().min(0).max(1).default(0.1).describe("A file with a greater share of rejects is held."),
   text: text.optional().describe("Sentiment, key phrases, terms and labels for one column."),
+  similar: similar.optional().describe("Find the items that the same customers choose."),
   views: z.record(identifier(48), view).transform(named).default([]).describe("Athena views and their charts."),
   exports: z.record(identifier(48), fileExport).transform(named).default([]).describe("Copies as plain files."),
 });

@@ -1,3 +1,4 @@
+import { crawledExports } from "../feed/exports";
 import type { Feed } from "../feed/schema";
 import { type Stage, stagesOf } from "../lake/layout";
 
@@ -23,7 +24,7 @@ export function stepsOf(feed: Feed, { crawl }: { crawl: boolean }): Step[] {
   return STEPS.filter((step) =>
     step.kind === "job"
       ? stagesOf(feed).includes(step.name)
-      : crawl && (step.name === "raw-crawler" || feed.exports.length > 0),
+      : crawl && (step.name === "raw-crawler" || crawledExports(feed.exports).length > 0),
   );
 }
 

@@ -11,5 +11,6 @@ export type Stage = (typeof STAGES)[number];
 
 /** The jobs that a feed needs, in order. */
 export function stagesOf(feed: Feed): Stage[] {
-  return STAGES.filter((stage) => stage !== "enrich" || feed.text !== undefined || feed.exports.length > 0);
+  const isEnriched = feed.text !== undefined || feed.similar !== undefined || feed.exports.length > 0;
+  return STAGES.filter((stage) => stage !== "enrich" || isEnriched);
 }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { parsedPartition } from "../feed/partitions";
 import type { Feed } from "../feed/schema";
+import { similarColumns } from "../similar/schema";
 import { textTablesOf } from "../text/tables";
 
 const tableColumn = z
@@ -22,6 +23,7 @@ export const tables = z.object({
   predictions: tableSpec.optional(),
   topics: tableSpec.optional(),
   engineCache: tableSpec.optional(),
+  similar: tableSpec.optional(),
 });
 
 export type TableColumn = z.output<typeof tableColumn>;
@@ -106,5 +108,6 @@ export function tablesOf(feed: Feed): Tables {
       rows_erased: "bigint",
     }),
     ...textTablesOf(feed, { declared, key }, table),
+    ...(feed.similar && { similar: table("similar", similarColumns(declared[feed.similar.item] as string)) }),
   };
 }

@@ -3,19 +3,22 @@ import { rowKeyOf } from "../lake/tables";
 import type { Text } from "../text/schema";
 import { spaced } from "./charts";
 import type { DeclaredView } from "./schema";
+import { similarItems } from "./similar";
 import { ascending, dated, descending, joined, timeOf, typeOf } from "./sql";
 
 /** The views that a feed gets without writing SQL. */
 export function builtInViews(feed: Feed): DeclaredView[] {
-  const { text } = feed;
-  if (!text) return [loadHealth(feed)];
+  const { text, similar } = feed;
+  return [...(text ? textViews(feed, text) : []), ...(similar ? [similarItems(feed, similar)] : []), loadHealth(feed)];
+}
+
+function textViews(feed: Feed, text: Text): DeclaredView[] {
   return [
     sentimentShare(feed),
     sentimentOverTime(feed),
     topPhrases(feed),
     ...(text.terms ? [distinctiveTerms(feed, text.terms.by)] : []),
     ...(text.classify ? [doubtedLabels(feed, text, text.classify.label)] : []),
-    loadHealth(feed),
   ];
 }
 

@@ -99,6 +99,21 @@ test("the reviews' views find products whose stars or sentiment fall", async () 
   expect(byMonth).toEqual(["Toys|2015-01-01|15|3|2.0", "Toys|2015-02-01|15|3|3.0"]);
 });
 
+test("similar items are shown once a pair, by their titles where they have any", async () => {
+  const [pairs, neighbours] = await over(
+    {
+      reviews: ["product_id, product_title", ["'a', 'Tent'", "'a', 'Tent'", "'b', 'Stove'", "'c', NULL"]],
+      reviews_similar: [
+        "item, similar, rank, score, shared",
+        ["'a', 'b', 1, 0.5e0, 9", "'b', 'a', 1, 0.5e0, 9", "'c', 'a', 1, 0.25e0, 3"],
+      ],
+    },
+    "SELECT * FROM reviews_similar_items ORDER BY score DESC",
+    "SELECT similar, shared FROM reviews_similar WHERE item = 'a' ORDER BY rank",
+  );
+  expect([pairs, neighbours]).toEqual([["Tent|Stove|0.5|9", "Tent|c|0.25|3"], ["b|9"]]);
+});
+
 test("ties among a year's top types go by name, and hot spots stop at the 5,000 densest", async () => {
   const types = ["G", "F", "E", "D", "C", "B", "A", "G"].map((type) => `TIMESTAMP '2020-01-01 00:00:00', '${type}'`);
   const [top] = await over(

@@ -25,7 +25,7 @@ def is_current(settings: Settings) -> bool:
 
 
 def run(spark: "SparkSession", settings: Settings, bookmarked: Collection[str] = ()) -> None:
-    """Compares the text tables and the exports with the main table, and redoes what differs.
+    """Compares the text tables, the similar items and the exports with the main table, and redoes what differs.
 
     Batches that Glue's bookmark reports force that comparison. They cannot make a text be scored again.
     """
@@ -33,6 +33,7 @@ def run(spark: "SparkSession", settings: Settings, bookmarked: Collection[str] =
     from headwater.enrich.erasing import Purge
     from headwater.enrich.exports.sync import sync_exports
     from headwater.enrich.sentiments import Outcome
+    from headwater.enrich.similar import update_similar
     from headwater.enrich.tables import open_text_tables
     from headwater.lake.catalog import open_table
 
@@ -49,6 +50,8 @@ def run(spark: "SparkSession", settings: Settings, bookmarked: Collection[str] =
         purge.begin(main.read(), tables)
         if tables and settings.feed.text:
             outcome = analyse(settings, settings.feed.text, main.read(), tables, monitor)
+        if settings.feed.similar:
+            update_similar(settings, settings.feed.similar, main.read(), monitor)
         folders = sync_exports(settings, main.read(), tables, monitor)
         purge.finish()
         if not outcome.waiting:
@@ -64,5 +67,5 @@ def _curated(settings: Settings) -> Optional[bytes]:
 
 def _checkpoint(settings: Settings, curated: Optional[bytes]) -> Checkpoint:
     feed = settings.feed
-    inputs = [VERSION, curated, feed.text, feed.exports, settings.tables, settings.engine.name]
+    inputs = [VERSION, curated, feed.text, feed.similar, feed.exports, settings.tables, settings.engine.name]
     return Checkpoint(settings, "enrich", inputs)

@@ -1,6 +1,7 @@
-"""Opens the text tables. All they hold can be made again, so one whose columns no longer fit starts afresh."""
+"""Opens enrich's tables. All they hold can be made again, so one whose columns no longer fit starts afresh."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from pyspark.sql import SparkSession
 
@@ -22,20 +23,22 @@ class TextTables:
         return [table for table in vars(self).values() if table]
 
 
+def open_fitted(spark: SparkSession, settings: Settings, spec: TableSpec) -> Table:
+    """The table, with the spec's columns."""
+    table = open_table(spark, settings, spec)
+    if not table.exists():
+        return table.ensure()
+    if table.stored_types() != {column.name: column.type for column in spec.columns}:
+        table.recreate(table.frame())
+    return table
+
+
 def open_text_tables(spark: SparkSession, settings: Settings) -> TextTables:
     specs = settings.tables
     assert specs.text
     assert specs.phrases
     assert specs.engine_cache
-
-    def fitted(spec: TableSpec) -> Table:
-        table = open_table(spark, settings, spec)
-        if not table.exists():
-            return table.ensure()
-        if table.stored_types() != {column.name: column.type for column in spec.columns}:
-            table.recreate(table.frame())
-        return table
-
+    fitted = partial(open_fitted, spark, settings)
     text = fitted(specs.text)
     if not open_table(spark, settings, specs.phrases).exists() and not text.is_empty():
         text.overwrite(text.frame())  # Phrases are made along with their texts.

@@ -51,7 +51,7 @@ def _pending_work(settings: Settings, workflow: str, run: str) -> Iterator[str]:
             yield f"the run has the property {name}"
 
     stages = {"curate": curate.is_current}
-    if settings.feed.text or settings.feed.exports:
+    if settings.feed.text or settings.feed.similar or settings.feed.exports:
         stages["enrich"] = enrich.is_current
     for stage, is_current in stages.items():
         if not is_current(settings):

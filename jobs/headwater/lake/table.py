@@ -89,6 +89,11 @@ class Table:
     def has_commit(self, tag: str) -> bool:
         return self.exists() and any(it.summary().get(_TAG) == tag for it in self.iceberg().snapshots())
 
+    def last_tag(self) -> str | None:
+        """The tag of the latest commit, if it has one."""
+        snapshot = self.iceberg().currentSnapshot()
+        return snapshot.summary().get(_TAG) if snapshot else None
+
     def stored_types(self) -> dict[str, str]:
         """The columns that the table has now, with their types as a spec names them."""
         return {name: kind.replace("timestamp_ntz", "timestamp") for name, kind in self.read().dtypes}

@@ -93,6 +93,15 @@ class Text(Value, kw_only=True):
     rating: Optional[Rating] = None
 
 
+class Similar(Value, kw_only=True):
+    item: str
+    by: str
+    top: int
+    min_shared: int
+    max_items: int
+    title: Optional[str] = None
+
+
 class SecretRef(Value, kw_only=True):
     store: Literal["ssm", "secretsmanager", "env", "file"]
     name: str
@@ -172,7 +181,7 @@ class Partition(Value, kw_only=True):
 
 class Export(Value, kw_only=True):
     name: str
-    format: Literal["parquet", "csv"]
+    format: Literal["parquet", "csv", "neptune"]
     partition_by: list[Partition]
     columns: Optional[list[str]] = None
     filter: Optional[str] = None
@@ -197,6 +206,7 @@ class Feed(Value, kw_only=True):
     latest_by: Optional[str] = None
     load: Optional[LoadSettings] = None
     text: Optional[Text] = None
+    similar: Optional[Similar] = None
 
 
 class SftpOrigin(Value, kw_only=True, tag_field="kind", tag="sftp"):
@@ -227,6 +237,7 @@ class Tables(Value, kw_only=True):
     predictions: Optional[TableSpec] = None
     topics: Optional[TableSpec] = None
     engine_cache: Optional[TableSpec] = None
+    similar: Optional[TableSpec] = None
 
 
 class JobSettings(Value, kw_only=True):

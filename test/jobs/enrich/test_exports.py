@@ -95,7 +95,7 @@ def test_text_results_name_folders_and_filter_rows_and_formulas_stay_text(spark,
 
 @pytest.mark.slow
 def test_a_sample_takes_its_share_of_each_partition_and_the_same_rows_each_time(spark, tmp_path, monkeypatch):
-    monkeypatch.setattr("headwater.enrich.exports.sync.ROWS_PER_FILE", 30)
+    monkeypatch.setattr("headwater.enrich.exports.folder.ROWS_PER_FILE", 30)
     rows = texts(*["many"] * 1000, *["some"] * 100, "../one")
     exports = {"few": {"partitionBy": ["body"], "sample": 0.07}}
 

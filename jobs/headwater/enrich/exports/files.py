@@ -1,7 +1,7 @@
 """Writes an export's files, on the executors."""
 
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, groupby
 from typing import Any
 
@@ -13,6 +13,9 @@ import pyarrow.parquet
 from headwater.storage import Storage, Upload
 
 _FORMULA = r"^([\t\r]|\s*[=+\-@＝＋－＠])"
+
+Encoder = Callable[[io.RawIOBase, Iterator[pa.RecordBatch]], None]
+"""Writes all the rows of one file, of which there is at least one."""
 
 
 class _Sink(io.RawIOBase):
@@ -27,12 +30,12 @@ class _Sink(io.RawIOBase):
         return len(data)
 
 
-def write_files(storage: Storage, batches: Iterable[pa.RecordBatch]) -> None:
+def write_files(storage: Storage, batches: Iterable[pa.RecordBatch], encode: Encoder) -> None:
     """Writes each row to the key in its `hw_key`, by which the rows are sorted. Each file appears whole."""
     for key, runs in groupby(_runs(batches), key=lambda run: run[0]):
         upload = storage.create(key)
         try:
-            _write(_Sink(upload), (rows for _, rows in runs), is_csv=key.endswith(".csv"))
+            encode(_Sink(upload), (rows for _, rows in runs))
             upload.commit()
         except BaseException:
             upload.abort()
@@ -47,11 +50,18 @@ def _runs(batches: Iterable[pa.RecordBatch]) -> Iterator[tuple[str, pa.RecordBat
             start = end
 
 
-def _write(sink: _Sink, parts: Iterator[pa.RecordBatch], is_csv: bool) -> None:
-    shaped = map(_for_spreadsheets, parts) if is_csv else parts
-    first = next(shaped)
-    with (pyarrow.csv.CSVWriter if is_csv else pyarrow.parquet.ParquetWriter)(sink, first.schema) as writer:
-        for part in chain([first], shaped):
+def write_parquet(sink: io.RawIOBase, parts: Iterator[pa.RecordBatch]) -> None:
+    _write_with(pyarrow.parquet.ParquetWriter, sink, parts)
+
+
+def write_csv(sink: io.RawIOBase, parts: Iterator[pa.RecordBatch]) -> None:
+    _write_with(pyarrow.csv.CSVWriter, sink, map(_for_spreadsheets, parts))
+
+
+def _write_with(writer_class: Any, sink: io.RawIOBase, parts: Iterator[pa.RecordBatch]) -> None:
+    first = next(parts)
+    with writer_class(sink, first.schema) as writer:
+        for part in chain([first], parts):
             writer.write(part)
 
 
