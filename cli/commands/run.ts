@@ -17,6 +17,7 @@ export function runCommand(): Command {
     .addOption(
       new Option("--engine <name>", "the text engine (default: local, whatever the feed says)").choices(ENGINES),
     )
+    .option("--trial", "call the paid engine of the feed's trial")
     .option("--max-dollars <amount>", "what this run may spend on a paid engine", amount)
     .option("--json", "print the outcome as JSON")
     .addHelpText(

@@ -4,14 +4,13 @@ import type { LoadedFeed } from "../../spec/feed/load";
 import type { Feed } from "../../spec/feed/schema";
 import { type JobSettings, jobSettings } from "../../spec/jobs/settings";
 import { type Stage, stagesOf } from "../../spec/lake/layout";
-import type { EngineName } from "../../spec/text/schema";
 import type { EraseRequest } from "../erase/lake";
 import { rememberFeed } from "../local-lake";
 import { linesFrom } from "../python";
 import { localPython, withSpark } from "../toolchain";
 import { findJava } from "../toolchain/java";
 import { localDecryption } from "./decryption";
-import { localEngine } from "./engine";
+import { type EngineOptions, localEngine } from "./engine";
 import { type Login, sourceAt } from "./origin";
 import { exitStatus, type JobEvent, Outcome, progressOf } from "./outcome";
 
@@ -22,12 +21,10 @@ export interface CurateRequest {
   erase?: EraseRequest;
 }
 
-export interface RunOptions extends Login {
+export interface RunOptions extends Login, EngineOptions {
   lake: string;
   settle?: number;
   only?: Stage;
-  engine?: EngineName;
-  maxDollars?: number;
   json?: boolean;
   /** Leaves standard output to the caller. */
   quiet?: boolean;
@@ -77,7 +74,7 @@ function stepOf(feed: Feed, from: string | undefined, options: RunOptions): Step
     throw new UsageError(`${feed.name} has no text, similar or exports, and so no ${only} stage.`);
   if (stages.includes("ingest") && !from) throw new UsageError("Say where the files are, with --from.");
   const { origin, source } = from ? sourceAt(from, feed.source, options) : { origin: undefined, source: feed.source };
-  const engine = localEngine(feed, options.engine, options.maxDollars);
+  const engine = localEngine(feed, options);
   const local = { ...feed, source: { ...source, settleSeconds: settle } };
   return { settings: jobSettings(local, { lake, origin, engine, decryption: localDecryption() }), stages };
 }

@@ -1,7 +1,7 @@
 import type { Declared } from "../../infra/offline/evaluate";
 import type { JobSettings } from "../../spec/jobs/settings";
 import { runsAMonth } from "../../spec/stack/schedule";
-import { dollarsPerText } from "../../spec/text/schema";
+import { dollarsPerText, isPaid, type PaidEngineName } from "../../spec/text/schema";
 import { ASSUMED, PRICES } from "./prices";
 import { byFeed, ofKind } from "./resources";
 import { type Job, scheduleOf } from "./workflow";
@@ -13,11 +13,15 @@ export interface Cost {
   savedBy?: string;
 }
 
+const SERVICES: Record<PaidEngineName, string> = { comprehend: "Comprehend", azure: "Azure AI Language" };
+
 const SAVED_BY: Record<string, string> = {
   "Glue crawlers": "crawl: false",
   "NAT gateway and address": "network.mode: none",
   Comprehend: "text.engine: local",
   "Azure AI Language": "text.engine: local",
+  "Comprehend, on trial": "text.trial: false",
+  "Azure AI Language, on trial": "text.trial: false",
   KMS: "kmsKey: false",
 };
 
@@ -80,7 +84,7 @@ function workingRun(resources: Declared[]): [string, number][] {
     ]),
     ["Glue crawlers", ofKind(resources, "glue Crawler").length * crawl],
     ["Athena", ofKind(resources, "quicksight DataSet").length * refresh],
-    ...paidEngine(resources),
+    ...paidEngines(resources),
   ];
 }
 
@@ -91,13 +95,19 @@ function jobRun(name: string, job: Job): number {
   return dpus * hours * PRICES.dpuHour[job.executionClass === "FLEX" ? "flex" : "spark"];
 }
 
-function paidEngine(resources: Declared[]): [string, number][] {
+/** The feed's own engine is served first, and a trial gets what that leaves of the cap. */
+function paidEngines(resources: Declared[]): [string, number][] {
   const objects = ofKind<{ key: string; content: string }>(resources, "s3 BucketObjectv2");
   const settings = objects.find(({ inputs }) => inputs.key.endsWith("/enrich.json"));
-  const { name, maxDollarsPerRun = Number.POSITIVE_INFINITY } = settings
-    ? (JSON.parse(settings.inputs.content) as JobSettings).engine
-    : { name: "local" as const };
-  if (name === "local") return [];
-  const dollars = Math.min(maxDollarsPerRun, ASSUMED.textsPerRun * dollarsPerText(name, ASSUMED.charactersPerText));
-  return [[name === "azure" ? "Azure AI Language" : "Comprehend", dollars]];
+  if (!settings) return [];
+  const { engine, feed } = JSON.parse(settings.inputs.content) as JobSettings;
+  const { name, trial, maxDollarsPerRun = Number.POSITIVE_INFINITY } = engine;
+  const uncapped = (paid: PaidEngineName): number =>
+    ASSUMED.textsPerRun * dollarsPerText(paid, ASSUMED.charactersPerText);
+  const own = isPaid(name) ? Math.min(maxDollarsPerRun, uncapped(name)) : 0;
+  const costs: [string, number][] = isPaid(name) ? [[SERVICES[name], own]] : [];
+  if (!isPaid(trial)) return costs;
+  // A trial asks for the sentiment and not for the key phrases, which is half the price.
+  const tried = ((feed.text?.trial?.share ?? 0) * uncapped(trial)) / 2;
+  return [...costs, [`${SERVICES[trial]}, on trial`, Math.min(maxDollarsPerRun - own, tried)]];
 }

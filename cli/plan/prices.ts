@@ -36,6 +36,6 @@ export const ASSUMPTIONS = [
   `A feed without a schedule runs ${ASSUMED.manualRuns} times a month. A feed stores ${ASSUMED.gigabytesPerFeed} GB, ` +
     `and each refresh of a view scans ${ASSUMED.gigabytesPerRefresh} GB.`,
   `A paid engine scores ${ASSUMED.textsPerRun} new texts of ${ASSUMED.charactersPerText} characters per run, ` +
-    "within the spending cap.",
+    "within the spending cap. A trial scores its share of them.",
   "Left out: QuickSight's subscription and SPICE capacity, your own queries, data through NAT, logs and metrics.",
 ];

@@ -12,7 +12,7 @@ export const METRIC_NAMESPACE = "Headwater";
 export function uploadSettings(context: PipelineContext, stage: Stage): pulumi.Output<string> {
   const { name, site, lake, deployed, parent } = context;
   const document = {
-    ...jobSettings(deployed.feed, { lake: "", engine: { name: deployed.engine.name } }),
+    ...jobSettings(deployed.feed, { lake: "", engine: { name: deployed.engine.name, trial: deployed.engine.trial } }),
     ...FOR_STAGE[stage](context),
     lake: pulumi.interpolate`s3://${lake.bucket.name}`,
     aws: {

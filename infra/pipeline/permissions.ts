@@ -78,6 +78,7 @@ function curate(context: PipelineContext): Statement[] {
 
 // Comprehend's batch operations take no resource.
 const COMPREHEND = { Action: ["comprehend:BatchDetectSentiment", "comprehend:BatchDetectKeyPhrases"], Resource: ["*"] };
+const COMPREHEND_ON_TRIAL = { Action: ["comprehend:BatchDetectSentiment"], Resource: ["*"] };
 
 function enrich(context: PipelineContext): Statement[] {
   const { site, lake, deployed, secrets } = context;
@@ -92,6 +93,7 @@ function enrich(context: PipelineContext): Statement[] {
     ...useIcebergTables(context, textTables, "write"),
     READ_BOOKMARKS,
     ...(deployed.engine.name === "comprehend" ? [COMPREHEND] : []),
+    ...(deployed.engine.trial === "comprehend" ? [COMPREHEND_ON_TRIAL] : []),
     ...readSecrets([secrets.azureKey]),
   ];
 }

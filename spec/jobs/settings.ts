@@ -45,6 +45,7 @@ const decryption = z
 const engine = z
   .object({
     name: z.enum(ENGINES),
+    trial: z.enum(ENGINES).optional().describe("The engine of the feed's trial, if this run may use it."),
     maxDollarsPerRun: z.number().optional().meta({ default: DEFAULT_MAX_DOLLARS_PER_RUN }),
     requestsPerSecond: z.number().optional().meta({ default: DEFAULT_REQUESTS_PER_SECOND }),
     azure: z.object({ endpoint: z.string(), key: secretRef }).optional(),

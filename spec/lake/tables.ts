@@ -22,6 +22,7 @@ export const tables = z.object({
   terms: tableSpec.optional(),
   predictions: tableSpec.optional(),
   topics: tableSpec.optional(),
+  trial: tableSpec.optional(),
   engineCache: tableSpec.optional(),
   similar: tableSpec.optional(),
 });

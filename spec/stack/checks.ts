@@ -1,7 +1,7 @@
 import { type Fault, type Path, stringsAt } from "../faults";
 import type { Feed } from "../feed/schema";
 import { suggest } from "../names";
-import { engineOf, isInS3, settingsOf } from "./deployed-feed";
+import { engineOf, isInS3, settingsOf, trialEngineOf } from "./deployed-feed";
 import { runsADay } from "./schedule";
 import { REFRESHES_A_DAY, type Stack } from "./schema";
 import { whyUnstorable } from "./secret";
@@ -76,13 +76,13 @@ function capacityFaults(stack: Stack, feed: Feed): Fault[] {
 
 function engineFaults(stack: Stack, feed: Feed, region?: string): Fault[] {
   const settings = settingsOf(stack, feed);
-  const engine = engineOf(feed, settings);
-  if (engine === "azure" && !settings.text?.azure) {
+  const [engine, trial] = [engineOf(feed, settings), trialEngineOf(feed, settings)];
+  if ([engine, trial].includes("azure") && !settings.text?.azure) {
     return [unset(["text", "azure", "endpoint"]), unset(["text", "azure", "key"])];
   }
-  if (engine !== "comprehend" || !region || COMPREHEND_REGIONS.includes(region)) return [];
+  if (![engine, trial].includes("comprehend") || !region || COMPREHEND_REGIONS.includes(region)) return [];
   const message = `${feed.name} uses Comprehend, which ${region} lacks. Use another engine, or another region.`;
-  return [{ path: ["text", "engine"], message }];
+  return [{ path: ["text", engine === "comprehend" ? "engine" : "trial"], message }];
 }
 
 function quotaFaults(stack: Stack, feed: Feed): Fault[] {

@@ -1,5 +1,5 @@
 import type { Feed } from "../feed/schema";
-import { DEFAULT_MAX_DOLLARS_PER_RUN, type EngineName } from "../text/schema";
+import { DEFAULT_MAX_DOLLARS_PER_RUN, type EngineName, isPaid } from "../text/schema";
 import type { PerFeed, Secret, Sftp, Stack } from "./schema";
 
 const DEFAULTS = {
@@ -36,7 +36,7 @@ export type DeployedFeed = typeof DEFAULTS & {
   feed: Feed;
   source: SftpSource | S3Source;
   decryption?: PerFeed["decryption"];
-  engine: Omit<NonNullable<PerFeed["text"]>, "engine"> & { name: EngineName };
+  engine: Omit<NonNullable<PerFeed["text"]>, "engine" | "trial"> & { name: EngineName; trial?: EngineName };
 };
 
 /** The stack's settings, with the feed's overrides laid over them. */
@@ -71,13 +71,16 @@ export const isInS3 = (feed: Feed): boolean => feed.source.path.startsWith("s3:/
 export const engineOf = (feed: Feed, { text }: PerFeed): EngineName =>
   feed.text ? (text?.engine ?? feed.text.engine) : "local";
 
+export const trialEngineOf = (feed: Feed, { text }: PerFeed): EngineName | undefined =>
+  text?.trial === false ? undefined : feed.text?.trial?.engine;
+
 /** For a stack in which `stackFaults` has found nothing. */
 export function deployedFeed(stack: Stack, feed: Feed): DeployedFeed {
   const settings = settingsOf(stack, feed);
   const { maxDollarsPerRun = DEFAULT_MAX_DOLLARS_PER_RUN, requestsPerSecond, azure } = settings.text ?? {};
-  const name = engineOf(feed, settings);
-  const paid = name !== "local" && { maxDollarsPerRun, requestsPerSecond };
-  const engine = { name, ...paid, ...(name === "azure" && { azure }) };
+  const [name, trial] = [engineOf(feed, settings), trialEngineOf(feed, settings)];
+  const paid = [name, trial].some(isPaid) && { maxDollarsPerRun, requestsPerSecond };
+  const engine = { name, trial, ...paid, ...([name, trial].includes("azure") && { azure }) };
   return { ...settings, feed, engine, source: sourceOf(feed, settings) };
 }
 

@@ -69,6 +69,8 @@ export interface FeedSettings {
   text?: {
     /** What scores texts in this stack. Default: the feed's own `text.engine`. */
     engine?: "local" | "comprehend" | "azure";
+    /** Whether a feed's `text.trial` may use its engine in this stack. Default: true. */
+    trial?: boolean;
     /** What a paid engine may spend in a run. Other texts wait. Default: 25. */
     maxDollarsPerRun?: number | string;
     /** How fast a paid engine is called. Default: 10. */

@@ -39,6 +39,7 @@ const azure = z.strictObject({
 
 const text = z.strictObject({
   engine: z.enum(ENGINES).describe("What scores texts in this stack. Default: the feed's own `text.engine`."),
+  trial: z.boolean().describe("Whether a feed's `text.trial` may use its engine in this stack. Default: true."),
   maxDollarsPerRun: amount
     .min(0)
     .describe(`What a paid engine may spend in a run. Other texts wait. Default: ${DEFAULT_MAX_DOLLARS_PER_RUN}.`),

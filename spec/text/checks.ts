@@ -58,7 +58,11 @@ function collisions(input: unknown): Fault[] {
         fault(found, `The text tables have a column of that name. Rename yours, and set from: ${found.value} on it.`),
       );
   return [
-    ...among("key.*", { ...resultTypes(input), ...TEXT_COLUMNS.phrases }),
+    ...among("key.*", {
+      ...resultTypes(input),
+      ...TEXT_COLUMNS.phrases,
+      ...(has(input, "text.trial") && TEXT_COLUMNS.trial),
+    }),
     ...among("text.terms.by", TEXT_COLUMNS.terms),
   ];
 }

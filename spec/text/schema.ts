@@ -20,9 +20,14 @@ export const ENGINE_PRICES = {
   azure: { unitCharacters: 1000, minimumUnits: 1, dollarsPerUnit: 0.001 },
 } as const;
 
+export type PaidEngineName = keyof typeof ENGINE_PRICES;
+
+/** Whether an engine is a service that bills by the text. */
+export const isPaid = (engine?: EngineName): engine is PaidEngineName => Object.hasOwn(ENGINE_PRICES, engine ?? "");
+
 /** What the sentiment and the key phrases of one text cost together. */
 export function dollarsPerText(engine: EngineName, characters: number): number {
-  if (engine === "local") return 0;
+  if (!isPaid(engine)) return 0;
   const { unitCharacters, minimumUnits, dollarsPerUnit } = ENGINE_PRICES[engine];
   return 2 * Math.max(minimumUnits, Math.ceil(characters / unitCharacters)) * dollarsPerUnit;
 }
@@ -40,6 +45,16 @@ const rating = z.strictObject({
 
 const topics = z.strictObject({
   count: z.int().min(2).max(50).optional().describe("How many topics to find. Default: chosen from the texts."),
+});
+
+const trial = z.strictObject({
+  engine: z.enum(ENGINES).describe("The engine to try."),
+  share: z
+    .number()
+    .gt(0)
+    .max(1)
+    .default(0.05)
+    .describe("The share of the rows that it scores. Raising it keeps the earlier rows."),
 });
 
 export const text = z.strictObject({
@@ -60,6 +75,8 @@ export const text = z.strictObject({
     .describe("Learn this column from the text."),
   topics: topics.optional().describe("Sort the texts into topics. Write {} to have their count chosen."),
   rating: rating.optional().describe("The local engine learns sentiment from this column."),
+  trial: trial.optional().describe("Compare a second engine with the feed's own, on a share of the rows."),
 });
 
 export type Text = z.output<typeof text>;
+export type Trial = z.output<typeof trial>;

@@ -18,6 +18,16 @@ export const TEXT_COLUMNS = {
   terms: { term: "string", occurrences: "bigint", tf_idf: "double", log_odds: "double" },
   predictions: { predicted: "string", confidence: "double", disagrees: "boolean", note: "string" },
   topics: { topic: "int", label: "string", strength: "double", note: "string" },
+  trial: {
+    sentiment: "string",
+    trial_sentiment: "string",
+    expected: "string",
+    engine: "string",
+    trial_engine: "string",
+    is_final: "boolean",
+    characters: "int",
+    note: "string",
+  },
 } as const;
 
 /** Stands for all that a row was made from, so that the job can tell when it is out of date. */
@@ -33,7 +43,7 @@ export function textTablesOf<Table>(
   { text }: Feed,
   { declared, key }: { declared: Types; key: Types },
   table: (suffix: string, types: Types) => Table,
-): { text?: Table; phrases?: Table; terms?: Table; predictions?: Table; topics?: Table; engineCache?: Table } {
+): { [role in keyof typeof TEXT_COLUMNS | "engineCache"]?: Table } {
   if (!text) return {};
   const by = text.terms && { [text.terms.by]: declared[text.terms.by] as string };
   return {
@@ -42,6 +52,7 @@ export function textTablesOf<Table>(
     terms: by && table("terms", { ...by, ...TEXT_COLUMNS.terms }),
     predictions: text.classify && table("predictions", { ...key, ...TEXT_COLUMNS.predictions, ...DIGEST }),
     topics: text.topics && table("topics", { ...key, ...TEXT_COLUMNS.topics, ...DIGEST }),
+    trial: text.trial && table("trial", { ...key, ...TEXT_COLUMNS.trial, ...HASH, ...DIGEST }),
     engineCache: table("engine_cache", ENGINE_CACHE),
   };
 }

@@ -5,6 +5,7 @@ import { spaced } from "./charts";
 import type { DeclaredView } from "./schema";
 import { similarItems } from "./similar";
 import { ascending, dated, descending, joined, timeOf, typeOf } from "./sql";
+import { trialViews } from "./trial";
 
 /** The views that a feed gets without writing SQL. */
 export function builtInViews(feed: Feed): DeclaredView[] {
@@ -19,6 +20,7 @@ function textViews(feed: Feed, text: Text): DeclaredView[] {
     topPhrases(feed),
     ...(text.terms ? [distinctiveTerms(feed, text.terms.by)] : []),
     ...(text.classify ? [doubtedLabels(feed, text, text.classify.label)] : []),
+    ...(text.trial ? trialViews(feed, text.trial) : []),
   ];
 }
 

@@ -14,7 +14,7 @@ test("the example feeds pass", () => {
 
 test("the built-in views suit feeds without a key or a date, and with awkward names", () => {
   const text = (column: string, group: string) =>
-    `text: { column: ${column}, terms: { by: ${group} }, classify: { label: ${group} } }`;
+    `text: { column: ${column}, terms: { by: ${group} }, trial: { engine: azure }, classify: { label: ${group} } }`;
   write("odd/a.yaml", feed("order", `columns: { select: string, group: int }\n${text("select", "group")}`));
   write(
     "odd/b.yaml",
@@ -24,7 +24,10 @@ test("the built-in views suit feeds without a key or a date, and with awkward na
     "odd/c.yaml",
     feed("daily", `columns: { place: date, words: string }\nkey: [place]\n${text("words", "place")}`),
   );
-  write("odd/d.yaml", feed("ranked", "columns: { value: double }"));
+  write(
+    "odd/d.yaml",
+    feed("ranked", "columns: { value: double, id: int, title: date }\nsimilar: { item: id, by: value, title: title }"),
+  );
   expect(headwater("check", "odd")).toMatchObject({ status: 0, stderr: "" });
 });
 

@@ -1,9 +1,15 @@
 import { catalogOf } from "../../cli/query/catalog";
 import { ask } from "../../cli/query/process";
-import { loadFeeds } from "../../spec/feed/load";
+import { loadFeeds, resolveFeed } from "../../spec/feed/load";
 import { packagePath } from "../../spec/package";
 
-const FEEDS = loadFeeds([packagePath("feeds")]).map(({ feed }) => feed);
+const ON_TRIAL = resolveFeed({
+  name: "notes",
+  source: { path: "/" },
+  columns: { body: "string" },
+  text: { column: "body", trial: { engine: "comprehend" } },
+});
+const FEEDS = [...loadFeeds([packagePath("feeds")]).map(({ feed }) => feed), ON_TRIAL];
 
 /** Runs queries over the example feeds, with tables given as `columns` and VALUES. A row comes as `a|b|c`. */
 async function over(tables: Record<string, [string, string[]]>, ...queries: string[]) {
@@ -112,6 +118,33 @@ test("similar items are shown once a pair, by their titles where they have any",
     "SELECT similar, shared FROM reviews_similar WHERE item = 'a' ORDER BY rank",
   );
   expect([pairs, neighbours]).toEqual([["Tent|Stove|0.5|9", "Tent|c|0.25|3"], ["b|9"]]);
+});
+
+test("a trial's views compare the engines on the rows that both have answered", async () => {
+  const times = (count: number, own: string, tried: string, expected: string, isFinal = true) =>
+    Array(count).fill(`${own}, ${tried}, ${expected}, 'local', 'comprehend', ${isFinal}, 450`);
+  const [good, bad] = ["'POSITIVE'", "'NEGATIVE'"];
+  const rows = [
+    ...times(5, good, good, good),
+    ...times(3, good, bad, bad),
+    ...times(2, bad, "'MIXED'", good),
+    ...times(10, bad, bad, "NULL"),
+    ...times(4, good, "NULL", good, false),
+  ];
+  const [summary, agreement] = await over(
+    {
+      notes_trial: ["sentiment, trial_sentiment, expected, engine, trial_engine, is_final, characters", rows],
+      notes_text: ["sentiment", Array(500).fill(good)],
+    },
+    "SELECT * FROM notes_trial_summary ORDER BY side",
+    "SELECT * FROM notes_trial_agreement ORDER BY 1, 2",
+  );
+  // Wilson's intervals for 5 and 8 out of 10.
+  expect(summary).toEqual([
+    "current|local|20|0.75|10|0.5|0.237|0.763|0|0.0|",
+    "trial|comprehend|20|0.75|10|0.8|0.49|0.943|2|1.0|0.5",
+  ]);
+  expect(agreement).toEqual(["NEGATIVE|MIXED|2", "NEGATIVE|NEGATIVE|10", "POSITIVE|NEGATIVE|3", "POSITIVE|POSITIVE|5"]);
 });
 
 test("ties among a year's top types go by name, and hot spots stop at the 5,000 densest", async () => {

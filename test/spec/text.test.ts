@@ -31,6 +31,11 @@ test.each([
   [{ ...text(), key: ["score"] }, /key.*The text tables have a column of that name/],
   [text({ topics: { count: 1 } }), /text\.topics\.count/],
   [{ ...text({ topics: {} }), ...VIEW_OF_TOPICS }, /views\.topics.*A table has this name/],
+  [text({ trial: { engine: "azure", share: 5 } }), /text\.trial\.share.*at most 1/],
+  [
+    { ...text({ trial: { engine: "azure" } }), columns: { body: "string", expected: "int" }, key: ["expected"] },
+    /key.*The text tables have a column of that name/,
+  ],
   [exporting({ partitionBy: ["sentiment"] }), /exports\.out\.partitionBy.*sentiment/],
   [exporting({ partitionBy: ["month(stars)"] }), /exports\.out\.partitionBy.*Use a date or timestamp column/],
   [exporting({ columns: ["id", "id"] }), /listed already/],

@@ -54,7 +54,7 @@ def run(spark: "SparkSession", settings: Settings, bookmarked: Collection[str] =
             update_similar(settings, settings.feed.similar, main.read(), monitor)
         folders = sync_exports(settings, main.read(), tables, monitor)
         purge.finish()
-        if not outcome.waiting:
+        if not (outcome.waiting or outcome.is_trial_waiting):
             checkpoint.reach()
     monitor.totals(texts_analysed=outcome.analysed, texts_waiting=outcome.waiting, partitions_exported=folders)
     if outcome.failure:
@@ -66,6 +66,6 @@ def _curated(settings: Settings) -> Optional[bytes]:
 
 
 def _checkpoint(settings: Settings, curated: Optional[bytes]) -> Checkpoint:
-    feed = settings.feed
-    inputs = [VERSION, curated, feed.text, feed.similar, feed.exports, settings.tables, settings.engine.name]
+    feed, engines = settings.feed, [settings.engine.name, settings.engine.trial]
+    inputs = [VERSION, curated, feed.text, feed.similar, feed.exports, settings.tables, engines]
     return Checkpoint(settings, "enrich", inputs)

@@ -20,6 +20,7 @@ class Outcome(NamedTuple):
     analysed: int = 0
     waiting: int = 0
     failure: str | None = None
+    is_trial_waiting: bool = False
 
 
 def update_sentiments(tables: TextTables, text_index: TextIndex, preparation: Preparation, engine: Engine) -> Outcome:

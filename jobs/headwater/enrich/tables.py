@@ -18,6 +18,7 @@ class TextTables:
     terms: Table | None
     predictions: Table | None
     topics: Table | None
+    trial: Table | None
 
     def all(self) -> list[Table]:
         return [table for table in vars(self).values() if table]
@@ -49,4 +50,5 @@ def open_text_tables(spark: SparkSession, settings: Settings) -> TextTables:
         terms=fitted(specs.terms) if specs.terms else None,
         predictions=fitted(specs.predictions) if specs.predictions else None,
         topics=fitted(specs.topics) if specs.topics else None,
+        trial=fitted(specs.trial) if specs.trial else None,
     )

@@ -18,6 +18,10 @@ class Budget:
         self._dollars = dollars
         self._lock = threading.Lock()
 
+    @property
+    def left(self) -> float:
+        return max(0, self._dollars - self.spent)
+
     def spend(self, dollars: float) -> None:
         with self._lock:
             self.spent += dollars
@@ -31,7 +35,7 @@ class Budget:
         held_over: list[T] = []
 
         def affordable(candidates: Iterable[T]) -> Iterator[T]:
-            left, promised = self._dollars - self.spent + _ROUNDING, 0.0
+            left, promised = self.left + _ROUNDING, 0.0
             for request in candidates:
                 cost = cost_of(request)
                 if cost > left:

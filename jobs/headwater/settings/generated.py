@@ -54,6 +54,11 @@ class Rating(Value, kw_only=True):
     positive_from: float
 
 
+class Trial(Value, kw_only=True):
+    engine: Literal["local", "comprehend", "azure"]
+    share: float
+
+
 class Text(Value, kw_only=True):
     column: str
     language: Literal[
@@ -91,6 +96,7 @@ class Text(Value, kw_only=True):
     classify: Optional[Classify] = None
     topics: Optional[Topics] = None
     rating: Optional[Rating] = None
+    trial: Optional[Trial] = None
 
 
 class Similar(Value, kw_only=True):
@@ -130,6 +136,7 @@ class Azure(Value, kw_only=True):
 
 class EngineSettings(Value, kw_only=True):
     name: Literal["local", "comprehend", "azure"]
+    trial: Optional[Literal["local", "comprehend", "azure"]] = None
     max_dollars_per_run: float = 25
     requests_per_second: float = 10
     azure: Optional[Azure] = None
@@ -236,6 +243,7 @@ class Tables(Value, kw_only=True):
     terms: Optional[TableSpec] = None
     predictions: Optional[TableSpec] = None
     topics: Optional[TableSpec] = None
+    trial: Optional[TableSpec] = None
     engine_cache: Optional[TableSpec] = None
     similar: Optional[TableSpec] = None
 

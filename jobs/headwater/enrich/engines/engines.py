@@ -8,6 +8,7 @@ from headwater.enrich.tables import TextTables
 from headwater.enrich.text_index import TextIndex
 from headwater.enrich.words.preparation import Preparation
 from headwater.monitor import Monitor
+from headwater.paid.budget import Budget
 from headwater.settings import Settings, Text
 
 
@@ -21,12 +22,21 @@ class Engines:
         self._text_index = text_index
         self._monitor = monitor
         self._preparation = Preparation.of(text)
+        self._budget = Budget(settings.engine.max_dollars_per_run)
 
-    def named(self, name: str) -> Engine:
+    def named(self, name: str, *, is_trial: bool = False) -> Engine:
         """An engine that is ready to score. One that learns from ratings is trained first, where that is due."""
         if name == "local":
             return self._local()
-        return PaidEngine(name, self._settings, self._preparation, self._tables.engine_cache, self._monitor)
+        cache = self._tables.engine_cache
+        return PaidEngine(
+            name, self._settings, self._preparation, cache, self._budget, self._monitor, is_trial=is_trial
+        )
+
+    def for_trial(self) -> Engine | None:
+        """The trial's engine, unless this run may not use it. It can spend what the feed's own engine has left."""
+        name = self._settings.engine.trial
+        return self.named(name, is_trial=True) if name else None
 
     def _local(self) -> LocalEngine:
         if not self._text.rating:

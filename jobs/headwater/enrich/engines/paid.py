@@ -3,8 +3,10 @@
 import hashlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import partial, reduce
+from operator import and_, or_
 
+import msgspec
 import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
@@ -15,13 +17,14 @@ from headwater.enrich.engines.caller import Caller, CallSummary, Question
 from headwater.enrich.engines.comprehend import Comprehend
 from headwater.enrich.engines.engine import NOTHING_TO_SCORE, PHRASE_COLUMNS, SENTIMENT_COLUMNS, Analysis, joined
 from headwater.enrich.engines.journal import Journal
-from headwater.enrich.engines.service import OPERATIONS, Service
+from headwater.enrich.engines.service import OPERATIONS, Operation, Service
 from headwater.enrich.frames import derive
 from headwater.enrich.words.preparation import Preparation
 from headwater.errors import UsageError
 from headwater.lake.frames import arrow_schema, cached, struct_of
 from headwater.lake.table import Table
 from headwater.monitor import Monitor
+from headwater.paid.budget import Budget
 from headwater.settings import Settings
 from headwater.storage import storage_at
 
@@ -32,8 +35,22 @@ _LANGUAGE_OF_EMOJI = "en"
 
 
 class PaidEngine:
-    def __init__(self, name: str, settings: Settings, preparation: Preparation, cache: Table, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        name: str,
+        settings: Settings,
+        preparation: Preparation,
+        cache: Table,
+        budget: Budget,
+        monitor: Monitor,
+        *,
+        is_trial: bool = False,
+    ) -> None:
+        """The run's engines share the `budget`. A trial asks for no key phrases, which halves its bill."""
         self.identity = name
+        self._is_trial = is_trial
+        self._operations: tuple[Operation, ...] = ("sentiment",) if is_trial else OPERATIONS
+        self._budget = budget
         self._caps = settings.engine
         self._service = _service_of(name, settings)
         self._journal = Journal(storage_at(settings.lake), settings.key("state", "enrich/journal/"))
@@ -47,6 +64,7 @@ class PaidEngine:
         with cached(derive(texts.drop("hw_rated"), ["hw_text"], _PREPARED, prepare)) as prepared:
             absorb(self._cache, self._journal)
             report = self._ask(prepared)
+            self._budget.spend(report.dollars)
             absorb(self._cache, self._journal)
             with cached(self._results(prepared.drop("hw_sent"), report)) as results:
                 waiting = results.where(~F.col("hw_final")).count()
@@ -55,7 +73,8 @@ class PaidEngine:
                 yield Analysis(results, waiting, failure)
 
     def _ask(self, prepared: DataFrame) -> CallSummary:
-        service, journal, caps = self._service, self._journal, self._caps
+        service, journal = self._service, self._journal
+        caps = msgspec.structs.replace(self._caps, max_dollars_per_run=self._budget.left)
         schema = arrow_schema(_REPORT)
 
         def call(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -64,7 +83,7 @@ class PaidEngine:
             yield pa.RecordBatch.from_pylist([report._asdict()], schema)
 
         distinct = prepared.select("hw_request", "language", "hw_sent").dropna(subset="hw_request").distinct()
-        unanswered = [F.when(~F.col(f"hw_{operation}_final"), operation) for operation in OPERATIONS]
+        unanswered = [F.when(~F.col(f"hw_{operation}_final"), operation) for operation in self._operations]
         questions = with_answers(distinct, self._cache).select(
             F.col("hw_request").alias("request"),
             F.coalesce("language", F.lit(_LANGUAGE_OF_EMOJI)).alias("language"),
@@ -80,8 +99,9 @@ class PaidEngine:
     def _results(self, prepared: DataFrame, report: CallSummary) -> DataFrame:
         sentiment = F.from_json("hw_sentiment", f"{SENTIMENT_COLUMNS}, error string")
         phrases = F.from_json("hw_phrases", f"{PHRASE_COLUMNS}, error string")
-        is_final = F.col("hw_request").isNull() | (F.col("hw_sentiment_final") & F.col("hw_phrases_final"))
-        is_unasked = ~is_final & (F.col("hw_sentiment").isNull() | F.col("hw_phrases").isNull())
+        is_answered = reduce(and_, (F.col(f"hw_{operation}_final") for operation in self._operations))
+        is_final = F.col("hw_request").isNull() | is_answered
+        is_unasked = ~is_final & reduce(or_, (F.isnull(f"hw_{operation}") for operation in self._operations))
         notes = [
             F.col("note"),
             F.concat(F.lit("No sentiment: "), sentiment["error"]),
@@ -107,7 +127,8 @@ class PaidEngine:
         return f"The run reached its spending cap of ${self._caps.max_dollars_per_run:g}."
 
     def _tell(self, report: CallSummary, waiting: int) -> None:
-        title, wait = self._service.title, f"{waiting:,} texts wait for the next run"
+        title, texts = self._service.title, "texts of the trial" if self._is_trial else "texts"
+        wait = f"{waiting:,} {texts} wait for the next run"
         self._monitor.log("spent", f"{title} cost about ${report.dollars:.2f}", dollars=round(report.dollars, 4))
         if report.refusal:
             return

@@ -5,7 +5,6 @@ import traceback
 from contextlib import nullcontext
 
 import msgspec
-from pyspark.errors import PythonException
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
@@ -15,6 +14,7 @@ from headwater.enrich.exports.folder import ExportFolder, Partition, file_number
 from headwater.enrich.exports.layout import file_name, folder_of, is_shortened, levels_of
 from headwater.enrich.exports.neptune import sync_graph
 from headwater.enrich.exports.rows import chosen_rows, exportable, file_columns
+from headwater.enrich.failures import cause_of
 from headwater.enrich.tables import TextTables
 from headwater.errors import UsageError, VisibleError
 from headwater.lake.frames import cached
@@ -52,11 +52,9 @@ def _sync_export(
 
 
 def _unexpected_failure(export: Export, error: Exception) -> VisibleError:
-    lines = str(error).strip().splitlines() or [type(error).__name__]
-    cause = lines[-1] if isinstance(error, PythonException) else lines[0]  # An executor's traceback ends with it.
     remedy = "Check that its filter can be worked out for every row, and" if export.filter else "Check"
     return VisibleError(
-        f"exports.{export.name} was not brought up to date: {cause.rstrip('.')}. "
+        f"exports.{export.name} was not brought up to date: {cause_of(error)} "
         f"{remedy} that its folder can be written. The next run tries again."
     )
 
