@@ -4,6 +4,7 @@ config:
   aws:region: us-east-1
   headwater:protect: false # `pulumi destroy` deletes the data too
   headwater:schedule: cron(0 2 * * ? *)
+  headwater:streamSchedule: cron(0/15 * * * ? *) # a run that finds nothing new stops itself
   headwater:workers: 2
   headwater:flex: true
   headwater:logRetentionDays: 14

@@ -46,7 +46,9 @@ def settings_for(feed: str | Mapping[str, Any], lake: str | Path = "", **environ
     if isinstance(feed, str):
         source = f"feeds/{feed}.yaml"
     else:
-        source = {"name": "f", **feed, "source": {"path": "/", "settleSeconds": 0, **feed.get("source", {})}}
+        given = feed.get("source", {})
+        rules = given if "stream" in given else {"path": "/", "settleSeconds": 0, **given}
+        source = {"name": "f", **feed, "source": rules}
     document = {**json.loads(_resolved(json.dumps(source))), "lake": str(lake), **environment}
     if isinstance(feed, str):
         document["feed"]["source"]["settleSeconds"] = 0

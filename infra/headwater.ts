@@ -4,12 +4,14 @@ import { type FeedSource, loadFeeds } from "../spec/feed/load";
 import { tablesOf } from "../spec/lake/tables";
 import { resolveStack } from "../spec/stack/resolve";
 import type { StackInput } from "../spec/stack/schema";
+import { pacedRefresh } from "../spec/stack/streams";
 import { isPlanning } from "./base/planning";
 import { warnOfExposedSecrets } from "./base/secrecy";
 import { siteOfFeed } from "./base/site";
 import { checkChange, deployedLake, HEADWATER_TYPE, readState } from "./changes";
 import { createFoundation, type FoundationNodes, prefixOfStack } from "./foundation";
 import { Pipeline } from "./pipeline";
+import type { StreamOutputs } from "./pipeline/stream";
 import { FeedServing, Serving } from "./serving";
 
 export interface HeadwaterArgs extends StackInput {
@@ -22,6 +24,12 @@ export interface HeadwaterNodes extends FoundationNodes {
   feeds: Record<string, { pipeline: Pipeline; serving: FeedServing }>;
 }
 
+/** `stream` and `producerPolicy` are present for a feed with `source.stream`. */
+interface FeedOutputs extends Partial<StreamOutputs> {
+  workflow: pulumi.Output<string>;
+  dashboard?: pulumi.Output<string>;
+}
+
 /** What an operator needs to know about a deployed stack. */
 export interface HeadwaterOutputs {
   bucket: pulumi.Output<string>;
@@ -30,7 +38,7 @@ export interface HeadwaterOutputs {
   alertTopic: pulumi.Output<string>;
   /** For partners to allow; present with `network.mode: new`. */
   egressAddress?: pulumi.Output<string>;
-  feeds: Record<string, { workflow: pulumi.Output<string>; dashboard?: pulumi.Output<string> }>;
+  feeds: Record<string, FeedOutputs>;
 }
 
 /**
@@ -72,7 +80,8 @@ function declare(
   const before = readState(name).then((state) => deployedLake(state, name, prefixOfStack(stack)));
   const { nodes: shared, ...foundation } = createFoundation(name, stack, before, parent);
   const tables = feeds.map((feed) => tablesOf(feed).main.name);
-  const checked = checkChange(name, { site: foundation.site, stack, deployed: before, tables }, parent);
+  const streams = feeds.filter(({ source }) => source.stream).map((feed) => feed.name);
+  const checked = checkChange(name, { site: foundation.site, stack, deployed: before, tables, streams }, parent);
   const { lake } = foundation;
   const quicksight = stack.quicksight.principals.length > 0 ? stack.quicksight : undefined;
   const serving = new Serving(name, { site: foundation.site, lake, quicksight }, { parent });
@@ -91,9 +100,14 @@ function declare(
     const site = siteOfFeed(foundation.site, feed.name);
     const pipeline = new Pipeline(`${name}-${feed.name}`, { ...foundation, site, deployed }, { parent });
     const { lastJob } = pipeline;
-    const served = new FeedServing(`${name}-${feed.name}`, { site, lake, serving, feed, lastJob }, { parent });
+    const paced = feed.source.stream && pacedRefresh(deployed.schedule, stack.quicksight);
+    const served = new FeedServing(`${name}-${feed.name}`, { site, lake, serving, feed, lastJob, paced }, { parent });
     nodes.feeds[feed.name] = { pipeline, serving: served };
-    outputs.feeds[feed.name] = { workflow: pipeline.nodes.workflow.name, dashboard: served.dashboardUrl };
+    outputs.feeds[feed.name] = {
+      workflow: pipeline.nodes.workflow.name,
+      dashboard: served.dashboardUrl,
+      ...pipeline.stream,
+    };
   }
   return { nodes, outputs, checked };
 }

@@ -71,19 +71,35 @@ function runsOf(resources: Declared[]): number {
 function costsOfFeed(resources: Declared[]): [string, number][] {
   const runs = runsOf(resources);
   const monthly = workingRun(resources).map(([service, dollars]): [string, number] => [service, dollars * runs]);
-  return [...monthly, ["S3", ASSUMED.gigabytesPerFeed * PRICES.storedGigabyte]];
+  const streamedGigabytes = (ASSUMED.streamedRecords * ASSUMED.billedKilobytesPerRecord) / 2 ** 20;
+  const streams = ofKind(resources, "kinesis FirehoseDeliveryStream").length;
+  return [
+    ...monthly,
+    ["Athena", pacedRefreshes(resources) * refreshOf(resources)],
+    ["Firehose", streams * streamedGigabytes * PRICES.streamedGigabyte],
+    ["S3", ASSUMED.gigabytesPerFeed * PRICES.storedGigabyte],
+  ];
 }
+
+/** How often a month a feed is refreshed by its schedule alone. 0 where its runs set off its refreshes. */
+function pacedRefreshes(resources: Declared[]): number {
+  const [schedule] = ofKind<{ scheduleExpression: string }>(resources, "scheduler Schedule");
+  const followsRuns = ofKind(resources, "cloudwatch EventRule").some(({ name }) => name.endsWith("-refresh"));
+  return schedule && !followsRuns ? runsAMonth(schedule.inputs.scheduleExpression) : 0;
+}
+
+const refreshOf = (resources: Declared[]): number =>
+  (ofKind(resources, "quicksight DataSet").length * ASSUMED.gigabytesPerRefresh * PRICES.scannedTerabyte) / 1000;
 
 function workingRun(resources: Declared[]): [string, number][] {
   const crawl = (ASSUMED.crawlerDpus * ASSUMED.minutes.crawl * PRICES.dpuHour.other) / 60;
-  const refresh = (ASSUMED.gigabytesPerRefresh * PRICES.scannedTerabyte) / 1000;
   return [
     ...ofKind<Job>(resources, "glue Job").map(({ name, inputs }): [string, number] => [
       "Glue jobs",
       jobRun(name, inputs),
     ]),
     ["Glue crawlers", ofKind(resources, "glue Crawler").length * crawl],
-    ["Athena", ofKind(resources, "quicksight DataSet").length * refresh],
+    ["Athena", pacedRefreshes(resources) ? 0 : refreshOf(resources)],
     ...paidEngines(resources),
   ];
 }

@@ -10,6 +10,7 @@ export const PRICES = {
   alarmMonth: 0.1,
   storedGigabyte: 0.023,
   scannedTerabyte: 5,
+  streamedGigabyte: 0.029,
 };
 
 export const ASSUMED = {
@@ -20,6 +21,8 @@ export const ASSUMED = {
   charactersPerText: 500,
   gigabytesPerFeed: 10,
   gigabytesPerRefresh: 0.1,
+  streamedRecords: 1_000_000,
+  billedKilobytesPerRecord: 5,
   hoursAMonth: 730,
 };
 
@@ -37,5 +40,7 @@ export const ASSUMPTIONS = [
     `and each refresh of a view scans ${ASSUMED.gigabytesPerRefresh} GB.`,
   `A paid engine scores ${ASSUMED.textsPerRun} new texts of ${ASSUMED.charactersPerText} characters per run, ` +
     "within the spending cap. A trial scores its share of them.",
+  `A stream takes ${ASSUMED.streamedRecords.toLocaleString("en-US")} records a month. Firehose bills each as at least ` +
+    `${ASSUMED.billedKilobytesPerRecord} KB, at $${PRICES.streamedGigabyte} a GB.`,
   "Left out: QuickSight's subscription and SPICE capacity, your own queries, data through NAT, logs and metrics.",
 ];

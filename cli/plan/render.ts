@@ -86,8 +86,8 @@ function costTable(resources: Declared[]): string[] {
 }
 
 function describeRunCosts(resources: Declared[]): string[] {
-  return runCosts(resources).map(
-    ({ runsAMonth, working, idle }) =>
-      `$${working.toFixed(4)} working, $${idle.toFixed(4)} idle. Runs a month: ${runsAMonth}`,
-  );
+  return runCosts(resources).flatMap(({ runsAMonth, working, idle }) => [
+    `$${working.toFixed(4)} working, $${idle.toFixed(4)} idle. Runs a month: ${runsAMonth}`,
+    `A month: from $${(idle * runsAMonth).toFixed(2)} if every run is idle, to $${(working * runsAMonth).toFixed(2)} if none is`,
+  ]);
 }

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from demo.samples import complaints, crimes, reviews, tweets
+from demo.samples import complaints, crimes, mentions, reviews, tweets
 
-_FEEDS = {"crimes": crimes, "complaints": complaints, "reviews": reviews, "tweets": tweets}
+_FEEDS = {"crimes": crimes, "complaints": complaints, "reviews": reviews, "tweets": tweets, "mentions": mentions}
 _NOTICE = "These files are synthetic. Headwater generated them, and they describe no real person, company or event.\n"
 
 
@@ -13,5 +13,6 @@ def write_samples(folder: Path) -> None:
     for name, feed in _FEEDS.items():
         (folder / name).mkdir(parents=True, exist_ok=True)
         for file, content in feed.sample_files().items():
+            (folder / name / file).parent.mkdir(parents=True, exist_ok=True)
             (folder / name / file).write_bytes(content)
     (folder / "README.txt").write_text(_NOTICE)

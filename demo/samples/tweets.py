@@ -18,7 +18,7 @@ _UTC_OFFSETS = {"en": -5, "ja": 9, "es": 1, "de": 1}
 def sample_files() -> dict[str, bytes]:
     random = Random(4)
     days = [random.uniform(0, _DAYS) for _ in range(2100)] + [random.gauss(_STORM_DAY, 1.1) for _ in range(300)]
-    rows = [_tweet(random, day) for day in sorted(days)]
+    rows = [tweet(random, day) for day in sorted(days)]
     rows[900]["tweet_created"] = "yesterday"
     rows[1000]["tweet_id"] = None
     recounted = [{**row, "retweet_count": row["retweet_count"] + 250} for row in rows[-20:]]
@@ -30,11 +30,11 @@ def sample_files() -> dict[str, bytes]:
     }
 
 
-def _tweet(random: Random, day: float) -> dict[str, Any]:
+def tweet(random: Random, day: float, language: str = "") -> dict[str, Any]:
     airlines = _WORDS["airlines"]
     name = weighted(random, {name: airline["weight"] for name, airline in airlines.items()})
     airline = airlines[name]
-    language = weighted(random, airline["languages"])
+    language = language or weighted(random, airline["languages"])
     storm = 2.5 if abs(day - _STORM_DAY) < 2 else 1
     mood = weighted(random, {"good": airline["liked"], "bad": (1 - airline["liked"]) * storm, "plain": 0.3})
     text = phrase(random, _WORDS[language][mood], city=airline["cities"], flight=str(random.randrange(100, 2000)))

@@ -67,6 +67,17 @@ export const listObjects = (bucket: BucketRef, prefixes: string[]): Statement[] 
   { Action: ["s3:ListBucket"], Resource: [bucket.arn], Condition: { StringLike: { "s3:prefix": below(prefixes) } } },
 ];
 
+/** Reading below prefixes, and deleting for good what has been read. */
+export function drainObjects(site: Site, bucket: BucketRef, prefixes: string[]): Statement[] {
+  const patterns = below(prefixes);
+  const Resource = patterns.map((pattern) => pulumi.interpolate`${bucket.arn}/${pattern}`);
+  return [
+    ...readObjects(site, bucket, prefixes),
+    { Action: ["s3:ListBucketVersions"], Resource: [bucket.arn], Condition: { StringLike: { "s3:prefix": patterns } } },
+    { Action: ["s3:DeleteObject", "s3:DeleteObjectVersion"], Resource },
+  ];
+}
+
 /** Actions on tables. Glue also checks each against the table's database and the catalog. */
 export function useTables(site: Site, database: Text, tables: string[], actions: string[]): Statement[] {
   const paths = [

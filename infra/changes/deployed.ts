@@ -16,6 +16,8 @@ interface Outputs {
   rules?: { applyServerSideEncryptionByDefault?: { kmsMasterKeyId?: string } }[];
 }
 
+const feedOf = ({ outputs }: Recorded): string => (outputs as Outputs).tags?.["headwater:feed"] ?? "";
+
 /** Finds a `Headwater` in the state by its name or, since an alias may have renamed it, by its prefix. */
 export function deployedLake(state: Recorded[], component: string, prefix: string): Deployed {
   const ours = state.filter(({ urn }) => urn.includes(HEADWATER_TYPE));
@@ -29,10 +31,13 @@ export function deployedLake(state: Recorded[], component: string, prefix: strin
 
   const [database, ownBucket] = [outputsOf("CatalogDatabase"), outputsOf("Bucket", "-lake")];
   const [, , , region, account] = database?.arn?.split(":") ?? [];
-  // Glue creates no crawler on a bucket that is not there, and the start trigger comes last. Until then no job has
-  // written to a bucket of the user's, so a mistyped name can still be corrected.
+  // No crawler or stream is created on a bucket that is not there, and the start trigger comes last. Until then
+  // nothing has written to a bucket of the user's, so a mistyped name can still be corrected.
   const startTriggers = ofType("Trigger").filter((each) => each.name.endsWith("-ingest"));
-  const mayHaveRun = [...startTriggers, ...ofType("Crawler")].some((each) => each.name.startsWith(`${name}-`));
+  const streams = ofType("FirehoseDeliveryStream").filter((each) => each.name === `${name}-${feedOf(each)}-stream`);
+  const mayHaveRun = [...startTriggers, ...ofType("Crawler"), ...streams].some((each) =>
+    each.name.startsWith(`${name}-`),
+  );
   const bucket = ownBucket?.bucket ?? (mayHaveRun ? outputsOf("Headwater")?.bucket : undefined);
   const keys = ["-lake", "-artifacts"].flatMap((suffix) => {
     const [rule] = outputsOf("BucketServerSideEncryptionConfiguration", suffix)?.rules ?? [];
@@ -48,6 +53,7 @@ export function deployedLake(state: Recorded[], component: string, prefix: strin
     ownKey: outputsOf("Key")?.arn,
     keys: [...new Set(keys)],
     previousKeys: outputsOf("Headwater")?.previousKmsKeys ?? [],
+    streams: streams.map((stream) => ({ feed: feedOf(stream), urn: stream.urn })),
     vpc: vpc && {
       urn: vpc.urn,
       cidr: outputsOf("ec2/vpc:Vpc", "-network")?.cidrBlock,

@@ -12,6 +12,7 @@ const ARNS: Record<string, [service: string, resource: string]> = {
   "cloudwatch/metricAlarm": ["cloudwatch", "alarm:{name}"],
   "glue/catalogDatabase": ["glue", "database/{name}"],
   "glue/catalogTable": ["glue", "table/{databaseName}/{name}"],
+  "kinesis/firehoseDeliveryStream": ["firehose", "deliverystream/{name}"],
   "lambda/function": ["lambda", "function:{name}"],
   "quicksight/dataSet": ["quicksight", "dataset/{dataSetId}"],
   "quicksight/dataSource": ["quicksight", "datasource/{dataSourceId}"],

@@ -8,6 +8,7 @@ import { alertOnFailures } from "./failures";
 import { createJob } from "./jobs";
 import { alarmOnMissedRuns } from "./missed-runs";
 import { storeSecrets } from "./secrets";
+import { createStream, outputsOfStream, type StreamOutputs } from "./stream";
 import { type CreatedStep, createWorkflow } from "./workflow";
 
 export interface PipelineNodes {
@@ -16,12 +17,15 @@ export interface PipelineNodes {
   jobs: Partial<Record<Stage, aws.glue.Job>>;
   crawlers: Partial<Record<CrawlerName, aws.glue.Crawler>>;
   roles: Partial<Record<Step["name"], aws.iam.Role>>;
+  /** Present for a feed with `source.stream`. */
+  stream?: aws.kinesis.FirehoseDeliveryStream;
 }
 
-/** One feed's Glue workflow, with its jobs, crawlers, roles, credentials and alerts. It holds no data. */
+/** One feed's Glue workflow, with its jobs, crawlers, roles, credentials and alerts. Only a stream in it holds data. */
 export class Pipeline extends pulumi.ComponentResource {
   /** The name of the job whose success means that the tables are up to date. */
   readonly lastJob: pulumi.Output<string>;
+  readonly stream?: StreamOutputs;
   readonly nodes: PipelineNodes;
 
   constructor(name: string, args: PipelineArgs, opts?: pulumi.ComponentResourceOptions) {
@@ -41,6 +45,10 @@ export class Pipeline extends pulumi.ComponentResource {
       nodes.roles[step.name] = role.nodes.role;
       return { ...step, awsName: crawler.name };
     });
+    if (args.deployed.source.kind === "stream") {
+      nodes.stream = createStream(context);
+      this.stream = outputsOfStream(context, nodes.stream);
+    }
     alertOnFailures(context, steps);
     alarmOnMissedRuns(context);
     this.nodes = { ...nodes, ...createWorkflow(context, steps) };

@@ -2,6 +2,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import { jobSettings } from "../../spec/jobs/settings";
 import type { Stage } from "../../spec/lake/layout";
+import { streamFolders } from "../../spec/stack/streams";
 import { uploadJson } from "../artifacts";
 import { secretIfSetSo } from "../base/secrecy";
 import type { PipelineContext } from "./context";
@@ -34,7 +35,8 @@ const FOR_STAGE: Record<Stage, (context: PipelineContext) => object> = {
   enrich: (context) => ({ engine: engineOf(context) }),
 };
 
-function originOf({ deployed: { source, feed }, secrets }: PipelineContext): object {
+function originOf({ deployed: { source, feed }, lake, secrets }: PipelineContext): object {
+  if (source.kind === "stream") return { kind: "stream", bucket: lake.bucket.name, ...streamFolders(feed.name) };
   if (source.kind === "s3") return { kind: "s3", url: `s3://${source.bucket}/${source.prefix}` };
   const { kind, host, port, user, hostKey } = source;
   const { credential, passphrase, password } = secrets.sftp;

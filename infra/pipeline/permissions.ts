@@ -3,8 +3,17 @@ import type { Output } from "@pulumi/pulumi";
 import { type Area, prefixOf, type Stage } from "../../spec/lake/layout";
 import { deletesTableOf, type Table, tablesOf } from "../../spec/lake/tables";
 import { awsName } from "../../spec/stack/names";
+import { streamFolders } from "../../spec/stack/streams";
 import { existingBucket } from "../base/bucket";
-import { addObjects, destroyObjects, listObjects, manageObjects, readObjects, useTables } from "../base/grants";
+import {
+  addObjects,
+  destroyObjects,
+  drainObjects,
+  listObjects,
+  manageObjects,
+  readObjects,
+  useTables,
+} from "../base/grants";
 import type { Statement } from "../base/policy";
 import { arnOf } from "../base/site";
 import type { PipelineContext } from "./context";
@@ -38,6 +47,9 @@ function ingest(context: PipelineContext): Statement[] {
   return [
     ...addObjects(site, lake.bucket, folders(context, "landing", "manifests")),
     ...manageObjects(site, lake.bucket, [stateOf(context, "ingest")]),
+    ...(source.kind === "stream"
+      ? drainObjects(site, lake.bucket, Object.values(streamFolders(deployed.feed.name)))
+      : []),
     ...(source.kind === "s3"
       ? readObjects(site, existingBucket(site, source.bucket, source.kmsKey), [source.prefix])
       : readSecrets(Object.values(secrets.sftp))),

@@ -20,6 +20,8 @@ export interface FeedServingArgs {
   feed: Feed;
   /** The Glue job whose success starts a refresh. */
   lastJob: pulumi.Input<string>;
+  /** For a feed that runs too often for that: the only schedule on which it is refreshed. */
+  paced?: string;
 }
 
 /** A longer template has to come from S3. */
@@ -39,7 +41,7 @@ export class FeedServing extends pulumi.ComponentResource {
 
   constructor(name: string, args: FeedServingArgs, opts?: pulumi.ComponentResourceOptions) {
     super("headwater:index:FeedServing", name, {}, opts);
-    const { site, lake, serving, feed, lastJob } = args;
+    const { site, lake, serving, feed, lastJob, paced } = args;
     const perView = <T>(create: (resourceName: string, view: View) => T): Record<string, T> =>
       Object.fromEntries(viewsOf(feed).map((view) => [view.name, create(`${name}-${view.name}`, view)]));
 
@@ -64,7 +66,7 @@ export class FeedServing extends pulumi.ComponentResource {
         return new aws.quicksight.DataSet(id, { ...identity, ...settings, ...tableMapsOf(view, source) }, afterViews);
       });
       const dashboard = createDashboard(name, args, quicksight, { parent: this, dependsOn: Object.values(dataSets) });
-      const triggers = refresher.addFeed(`${name}-refresh`, { site, feed: feed.name, lastJob }, this);
+      const triggers = refresher.addFeed(`${name}-refresh`, { site, feed: feed.name, lastJob, paced }, this);
       this.nodes = { views, dataSets, dashboard, ...triggers };
       const page = `sn/dashboards/${dashboardId(site.prefix, feed.name)}`;
       this.dashboardUrl = pulumi.interpolate`https://${site.region}.quicksight.aws.amazon.com/${page}`;

@@ -67,13 +67,13 @@ export class Refresher extends pulumi.ComponentResource {
 
   /**
    * Refreshes a feed's data sets on the stack's schedule, and whenever its last job succeeds. An idle run ends before
-   * that job starts, so it wakes nothing.
+   * that job starts, so it wakes nothing. A `paced` schedule takes the place of both.
    */
   addFeed(
     name: string,
-    { site, feed, lastJob }: { site: Site; feed: string; lastJob: pulumi.Input<string> },
+    { site, feed, lastJob, paced }: { site: Site; feed: string; lastJob: pulumi.Input<string>; paced?: string },
     parent: pulumi.Resource,
-  ): { schedule: aws.scheduler.Schedule; rule: aws.cloudwatch.EventRule } {
+  ): { schedule: aws.scheduler.Schedule; rule?: aws.cloudwatch.EventRule } {
     const { function: lambda, permission, schedules, schedulerRole } = this.nodes;
     const event = (requestedAt: string): string => JSON.stringify({ feed, requestedAt });
     const schedule = new aws.scheduler.Schedule(
@@ -81,12 +81,13 @@ export class Refresher extends pulumi.ComponentResource {
       {
         name: `${feed}-refresh`,
         groupName: schedules.name,
-        scheduleExpression: this.args.quicksight.refreshSchedule,
+        scheduleExpression: paced ?? this.args.quicksight.refreshSchedule,
         flexibleTimeWindow: { mode: "OFF" },
         target: { arn: lambda.arn, roleArn: schedulerRole.arn, input: event("<aws.scheduler.scheduled-time>") },
       },
       { parent },
     );
+    if (paced) return { schedule };
     const eventPattern = pulumi.jsonStringify({
       source: ["aws.glue"],
       "detail-type": ["Glue Job State Change"],

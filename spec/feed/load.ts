@@ -11,6 +11,7 @@ import { viewsOf } from "../views/resolve";
 import { columnFaults } from "./column-checks";
 import { loadFaults } from "./load-mode";
 import { type Feed, type FeedInput, feedSchema } from "./schema";
+import { streamFaults } from "./stream";
 
 /** A feed, and a way to point at any of its settings. */
 export interface LoadedFeed {
@@ -99,6 +100,7 @@ function check(input: unknown, folder: string, describeAll: (faults: Fault[]) =>
   faults.push(
     ...columnFaults(input),
     ...loadFaults(input),
+    ...streamFaults(input),
     ...textFaults(input),
     ...similarFaults(input),
     ...viewFaults(input),

@@ -16,7 +16,15 @@ const seconds = z
 export const globs = z.array(z.string().min(1));
 
 export const source = z.strictObject({
-  path: z.string().min(1).describe("The folder on the stack's SFTP server, or s3://bucket/prefix."),
+  path: z
+    .string()
+    .min(1)
+    .default("")
+    .describe("The folder on the stack's SFTP server, or s3://bucket/prefix. Required, unless there is a `stream`."),
+  stream: z
+    .enum(["firehose"])
+    .optional()
+    .describe("In place of `path`: the stack declares a Data Firehose stream for JSON records. By default none."),
   include: globs.min(1).default(["*"]).describe("File names to take, in any case and at any depth. By default all."),
   exclude: globs.default([]).describe("File names or paths to leave, such as archive/*. By default none."),
   doneMarker: z

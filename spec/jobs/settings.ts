@@ -29,6 +29,9 @@ const origin = z.discriminatedUnion("kind", [
   sftpOrigin,
   z.object({ kind: z.literal("folder"), path: z.string() }).meta({ id: "FolderOrigin" }),
   z.object({ kind: z.literal("s3"), url: z.string() }).meta({ id: "S3Origin" }),
+  z
+    .object({ kind: z.literal("stream"), bucket: z.string(), data: z.string(), failed: z.string() })
+    .meta({ id: "StreamOrigin", description: "The two prefixes that Firehose writes to, and that ingest empties." }),
 ]);
 
 const decryption = z
@@ -103,5 +106,6 @@ export function jobSettings(feed: Feed, environment: Environment): JobSettings {
 function digestOf(feed: Feed): string {
   const reading = [feed.format, feed.columns, feed.key, feed.latestBy, feed.partitionBy, feed.maxRejectRate];
   const settings = feed.load ? [...reading, feed.load] : reading;
+  if (feed.source.stream) settings.push(feed.source.stream);
   return createHash("sha256").update(JSON.stringify(settings)).digest("hex").slice(0, 16);
 }

@@ -2,6 +2,7 @@
 import type { Fault } from "../faults";
 import { bucketName, databaseName } from "./names";
 import type { Stack } from "./schema";
+import type { DeployedStream } from "./streams";
 
 /** The stack's settings with their outputs resolved, and where its credentials point. */
 export interface Wanted extends Pick<Stack, "previousKmsKeys" | "network" | "adopt"> {
@@ -26,6 +27,7 @@ export interface Deployed {
   /** What `previousKmsKeys` was. */
   previousKeys: string[];
   vpc?: { urn: string; cidr?: string; zone?: string };
+  streams?: DeployedStream[];
 }
 
 /** What a protected stack of the same prefix left in AWS when it was destroyed. */

@@ -32,7 +32,7 @@ export function stackFaults(stack: Stack, feeds: Feed[], region?: string): Fault
     ...secretFaults(stack),
     ...zoneFaults(stack, region),
     ...feeds.flatMap((feed) => [
-      ...(isInS3(feed) ? bucketFaults(feed) : serverFaults(stack, feed)),
+      ...sourceFaults(stack, feed),
       ...capacityFaults(stack, feed),
       ...engineFaults(stack, feed, region),
       ...quotaFaults(stack, feed),
@@ -53,6 +53,11 @@ function secretFaults(stack: Stack): Fault[] {
 function zoneFaults({ network: { zone } }: Stack, region?: string): Fault[] {
   if (!zone || !region || zone.slice(0, -1) === region) return [];
   return [{ path: ["network", "zone"], message: `${zone} is not in ${region}. Use a zone such as ${region}a.` }];
+}
+
+function sourceFaults(stack: Stack, feed: Feed): Fault[] {
+  if (feed.source.stream) return [];
+  return isInS3(feed) ? bucketFaults(feed) : serverFaults(stack, feed);
 }
 
 function bucketFaults({ name, source }: Feed): Fault[] {
@@ -87,6 +92,7 @@ function engineFaults(stack: Stack, feed: Feed, region?: string): Fault[] {
 
 function quotaFaults(stack: Stack, feed: Feed): Fault[] {
   const { principals, edition, refreshSchedule } = stack.quicksight;
+  if (feed.source.stream) return []; // Its refreshes are paced to fit the quota.
   const [runs, scheduled] = [runsADay(settingsOf(stack, feed).schedule), runsADay(refreshSchedule)];
   if (principals.length === 0 || runs + scheduled <= REFRESHES_A_DAY[edition]) return [];
   const message =

@@ -31,10 +31,14 @@ export interface S3Source {
   kmsKey?: string;
 }
 
+export interface StreamSource {
+  kind: "stream";
+}
+
 /** A feed, and how one stack runs it. */
 export type DeployedFeed = typeof DEFAULTS & {
   feed: Feed;
-  source: SftpSource | S3Source;
+  source: SftpSource | S3Source | StreamSource;
   decryption?: PerFeed["decryption"];
   engine: Omit<NonNullable<PerFeed["text"]>, "engine" | "trial"> & { name: EngineName; trial?: EngineName };
 };
@@ -42,7 +46,8 @@ export type DeployedFeed = typeof DEFAULTS & {
 /** The stack's settings, with the feed's overrides laid over them. */
 export function settingsOf(stack: Stack, feed: Feed): typeof DEFAULTS & PerFeed {
   const own = Object.hasOwn(stack.overrides, feed.name) ? stack.overrides[feed.name] : undefined;
-  const merged = { ...DEFAULTS, ...defined(stack), ...defined(own) };
+  const shared = feed.source.stream ? forStreams(stack) : stack;
+  const merged = { ...DEFAULTS, ...defined(shared), ...defined(own) };
   return {
     ...merged,
     sftp: serverOf(stack.sftp, own?.sftp),
@@ -50,6 +55,13 @@ export function settingsOf(stack: Stack, feed: Feed): typeof DEFAULTS & PerFeed 
     text: { ...stack.text, ...defined(own?.text) },
   };
 }
+
+/** Each crawl is billed for ten minutes and goes through every landed object, which a stream has too many of. */
+const forStreams = (stack: Stack): Stack => ({
+  ...stack,
+  schedule: stack.streamSchedule ?? stack.schedule,
+  crawl: false,
+});
 
 const defined = <T extends object>(settings?: T): T =>
   Object.fromEntries(Object.entries(settings ?? {}).filter(([, value]) => value !== undefined)) as T;
@@ -85,6 +97,7 @@ export function deployedFeed(stack: Stack, feed: Feed): DeployedFeed {
 }
 
 function sourceOf(feed: Feed, { sftp, sourceKmsKey }: PerFeed): DeployedFeed["source"] {
+  if (feed.source.stream) return { kind: "stream" };
   if (isInS3(feed)) {
     const [, , bucket = "", ...folders] = feed.source.path.replace(/\/+$/, "").split("/");
     return { kind: "s3", bucket, prefix: [...folders, ""].join("/"), kmsKey: sourceKmsKey };

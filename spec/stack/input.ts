@@ -31,11 +31,11 @@ export interface FeedSettings {
   timeoutMinutes?: number;
   /** The DPUs of the ingest job: 0.0625 (1 GB) or 1 (16 GB). Default: 0.0625. */
   ingestCapacity?: number | string;
-  /** Catalogues landed files and exports with crawlers. Tables and views need none. Default: true. */
+  /** Crawls landed files and exports. Tables and views need no crawler. Default: true, and false for a stream. */
   crawl?: boolean;
   /** Sends Glue's own job metrics to CloudWatch, which bills them. Default: false. */
   sparkMetrics?: boolean;
-  /** The partner's server. Required unless the feed's `source.path` is in S3. */
+  /** The partner's server. Required unless the feed is a stream, or its files are in S3. */
   sftp?: {
     /** The server's name or address. Required. */
     host?: string;
@@ -89,6 +89,8 @@ export interface FeedSettings {
 export interface StackInput extends FeedSettings {
   /** Settings for single feeds, by the feed's name. Default: none. */
   overrides?: Record<string, FeedSettings>;
+  /** When the feeds that have a `source.stream` run, such as cron(0/15 * * * ? *). Default: `schedule`. */
+  streamSchedule?: "manual" | string;
   /** Starts every name in AWS. It cannot change once deployed. Default: <project>-<stack>. */
   prefix?: string;
   /** Keeps the lake's bucket, database, key and address from `pulumi destroy`. Default: true. */

@@ -67,9 +67,13 @@ export const perFeed = z
       .describe("The DPUs of the ingest job: 0.0625 (1 GB) or 1 (16 GB). Default: 0.0625."),
     crawl: z
       .boolean()
-      .describe("Catalogues landed files and exports with crawlers. Tables and views need none. Default: true."),
+      .describe(
+        "Crawls landed files and exports. Tables and views need no crawler. Default: true, and false for a stream.",
+      ),
     sparkMetrics: z.boolean().describe("Sends Glue's own job metrics to CloudWatch, which bills them. Default: false."),
-    sftp: sftp.partial().describe("The partner's server. Required unless the feed's `source.path` is in S3."),
+    sftp: sftp
+      .partial()
+      .describe("The partner's server. Required unless the feed is a stream, or its files are in S3."),
     sourceKmsKey: keyArn.describe("The ARN of the customer key of a source bucket in S3. Default: none."),
     decryption: decryption.partial().describe("The keys and passwords that open encrypted files. Default: none."),
     text: text.partial().describe("The engine that scores texts, and its limits. Default: the feed's engine."),

@@ -104,6 +104,10 @@ const tagText = z.coerce
 
 export const stackSchema = z.strictObject({
   ...perFeed.shape,
+  streamSchedule: z
+    .union([z.literal("manual"), cron])
+    .optional()
+    .describe("When the feeds that have a `source.stream` run, such as cron(0/15 * * * ? *). Default: `schedule`."),
   overrides: z
     .record(z.string(), perFeed)
     .default({})

@@ -125,6 +125,20 @@ describe("after pulumi up", () => {
   });
 });
 
+test.each([
+  [[], /ok +Stream +hw-posts: no object waits/],
+  [[1, 0], /ok +Stream +hw-posts: objects that wait for a run: 2, the oldest for 1 hours/],
+  [[1, 72], /warn +Stream .*the oldest for 72 hours.*headwater start posts --stack prod/s],
+])("a stream whose objects have waited for %j hours", async (ages: number[], finding) => {
+  const times = ages.map((hours) => new Date(secondsAgo(hours * 3600) * 1000).toISOString());
+  const objects = times.map((time) => `<Contents><LastModified>${time}</LastModified></Contents>`);
+  const answers = {
+    ...(await deployed()),
+    "s3:ListBucket": `<ListBucketResult>${objects.join("")}</ListBucketResult>`,
+  };
+  expect((await run({ streamSchedule: "manual" }, answers, "posts")).output).toMatch(finding);
+});
+
 describe("permissions", () => {
   /** For each permission that doctor uses, a stack and an account in which it does. */
   const uses = new Map<string, [object, Answers]>();

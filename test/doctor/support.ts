@@ -25,6 +25,9 @@ jest.mock("../../cli/stack/program", () => ({
     const feeds = [
       { name: "sales", source: { path: "/out" }, columns: { id: "bigint" }, views },
       { name: "clicks", source: { path: "s3://partner/clicks" }, columns: { id: "bigint" } },
+      ...(files.config["hw:streamSchedule"]
+        ? [{ name: "posts", source: { stream: "firehose" }, columns: { id: "bigint" }, key: ["id"] }]
+        : []),
     ];
     const key = JSON.stringify(files.config);
     const program = () => new Headwater("lake", { feeds, ...stackConfig() }).outputs;

@@ -1,5 +1,5 @@
 import { faultsAgainst } from "./api-models";
-import { declared, fullFeed, ofType, one, PRINCIPAL, type Resource } from "./support";
+import { declared, feed, fullFeed, ofType, one, PRINCIPAL, type Resource } from "./support";
 
 type Request = [service: string, shape: string, renames?: Record<string, string | null>];
 
@@ -13,6 +13,7 @@ const REQUESTS: Record<string, Request> = {
   "cloudwatch/eventRule": ["events", "PutRuleRequest"],
   "cloudwatch/eventTarget": ["events", "Target", { rule: null, targetId: "Id", inputPaths: "InputPathsMap" }],
   "cloudwatch/logGroup": ["logs", "CreateLogGroupRequest", { name: "logGroupName", retentionInDays: null }],
+  "cloudwatch/logStream": ["logs", "CreateLogStreamRequest", { name: "logStreamName" }],
   "cloudwatch/metricAlarm": ["cloudwatch", "PutMetricAlarmInput", { name: "AlarmName", Key: "Key", dimensions: null }],
   "ec2/eip": ["ec2", "AllocateAddressRequest", NO_TAGS],
   "ec2/securityGroup": [
@@ -31,6 +32,17 @@ const REQUESTS: Record<string, Request> = {
   "glue/workflow": ["glue", "CreateWorkflowRequest"],
   "iam/role": ["iam", "CreateRoleRequest", { name: "RoleName", assumeRolePolicy: "AssumeRolePolicyDocument" }],
   "iam/rolePolicy": ["iam", "PutRolePolicyRequest", { name: "PolicyName", role: "RoleName", policy: "PolicyDocument" }],
+  "kinesis/firehoseDeliveryStream": [
+    "firehose",
+    "CreateDeliveryStreamInput",
+    {
+      name: "DeliveryStreamName",
+      destination: null,
+      serverSideEncryption: "DeliveryStreamEncryptionConfigurationInput",
+      extendedS3Configuration: "ExtendedS3DestinationConfiguration",
+      ...{ enabled: null, bufferingSize: null, bufferingInterval: null, kmsKeyArn: null },
+    },
+  ],
   "kms/key": [
     "kms",
     "CreateKeyRequest",
@@ -76,6 +88,7 @@ function faultsOf({ type, inputs }: Resource): string[] {
 }
 
 const LONGEST = "a_feed_with_the_longest_of_names";
+const STREAM = { source: { stream: "firehose" as const }, key: ["id"] };
 const everything = {
   schedule: "cron(0 2 * * ? *)",
   kmsKey: true,
@@ -89,6 +102,7 @@ const everything = {
 test.each([
   ["the example feeds", { feeds: ["feeds"] }],
   ["the longest names", { feeds: [fullFeed(LONGEST, { terms: { by: "id" } })], prefix: "p".repeat(32) }],
+  ["a stream of the longest name", { feeds: [feed(LONGEST, STREAM)], prefix: "p".repeat(32) }],
 ])("AWS's models accept what is declared for %s", async (_, args) => {
   const stack = await declared({ ...everything, ...args }, { config: { "aws:region": "ap-southeast-2" } });
   const resources = stack.resources.filter(({ type }) => type.startsWith("aws:"));

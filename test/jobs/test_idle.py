@@ -10,7 +10,8 @@ from botocore.exceptions import ClientError
 from headwater.glue import idle
 
 BATCH = "20260131T020000000Z"
-SETTINGS = SimpleNamespace(feed=SimpleNamespace(name="notes", text=None, exports=[]), aws=None)
+FEED = SimpleNamespace(name="notes", source=SimpleNamespace(stream=None), text=None, similar=None, exports=[])
+SETTINGS = SimpleNamespace(feed=FEED, aws=None)
 
 
 def crawlers(day):
@@ -32,7 +33,7 @@ def glue(monkeypatch):
     client.batch_get_crawlers.return_value = crawlers(31)
     monkeypatch.setattr(idle.aws, "client", lambda service: client)
     monkeypatch.setattr("headwater.curate.job.is_current", lambda settings: True)
-    monkeypatch.setattr(idle, "Manifests", lambda settings: SimpleNamespace(batches=lambda: [BATCH]))
+    monkeypatch.setattr("headwater.curate.job.last_batch", lambda settings: BATCH)
     monkeypatch.setattr(idle.time, "sleep", client.sleep)
     monkeypatch.setattr("sys.argv", ["ingest.py", "--WORKFLOW_NAME", "w", "--WORKFLOW_RUN_ID", "wr_1"])
     return client

@@ -7,6 +7,7 @@ import { ofType } from "../infra/support";
 import { FakeQuickSight } from "../serving/fake-quicksight";
 import { callsOf, listing, REGION, type Request } from "./calls";
 import { comprehend } from "./fakes/comprehend";
+import { Firehose } from "./fakes/firehose";
 import { GlueRuns } from "./fakes/glue-runs";
 import { type Client, clientOf, provision, startMoto } from "./moto";
 import { listen } from "./processes";
@@ -31,6 +32,7 @@ export class Account {
   private readonly gate = createServer((incoming, response) => this.serve(incoming, response));
 
   readonly glue: GlueRuns;
+  readonly firehose = new Firehose(this);
 
   constructor(folder: string) {
     this.glue = new GlueRuns(folder);
@@ -98,6 +100,7 @@ export class Account {
     this.requests.push({ ...request, role });
     if (!(await this.allows(role, callsOf(request, this.stack)))) return refusal(service);
     if (service === "comprehend") return { status: 200, body: JSON.stringify(comprehend(request)) };
+    if (service === "firehose") return this.firehose.answer(request);
     const crawlers = ofType(this.stack, "Crawler").map(({ inputs }) => inputs.name);
     const faked = service === "glue" && this.glue.answer(request, crawlers);
     if (faked) return faked;

@@ -51,6 +51,9 @@ const SERVICES: Record<string, (request: Request, stack: Evaluation) => Call[]> 
     { action: `cloudwatch:${operation}`, resource: "*", context: { "cloudwatch:namespace": input.Namespace } },
   ],
   comprehend: ({ operation }) => [{ action: `comprehend:${operation}`, resource: "*" }],
+  firehose: ({ operation, input }) => [
+    { action: `firehose:${operation}`, resource: arn("firehose", `deliverystream/${input.DeliveryStreamName}`) },
+  ],
   quicksight: ({ method, url }) => {
     const [, , , , dataSet, , ingestion] = url.pathname.split("/");
     if (!ingestion) return [{ action: `quicksight:List${dataSet ? "Ingestions" : "DataSets"}`, resource: "*" }];
@@ -65,8 +68,11 @@ function s3({ method, url, body }: Request, stack: Evaluation): Call[] {
   const on = (action: string, name = key) => ({ action: `s3:${action}`, resource: `arn:aws:s3:::${bucket}/${name}` });
   const query = url.searchParams;
   if (query.has("delete")) {
-    return [...String(body).matchAll(/<Key>(.*?)<\/Key>/g)].map(([, name]) => on("DeleteObject", name));
+    const objects = [...String(body).matchAll(/<Key>(.*?)<\/Key>(<VersionId>)?/g)];
+    return objects.map(([, name, version]) => on(version ? "DeleteObjectVersion" : "DeleteObject", name));
   }
+  if (query.has("versions"))
+    return [{ ...listing(bucket, query.get("prefix") ?? ""), action: "s3:ListBucketVersions" }];
   if (!key) return query.has("list-type") ? [listing(bucket, query.get("prefix") ?? "")] : [];
 
   const encryption = declared(stack, "BucketServerSideEncryptionConfiguration", "bucket", bucket);

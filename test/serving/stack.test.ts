@@ -81,7 +81,14 @@ test("a view casts its outputs, and its two column lists agree", () => {
 
 test("one view of each feed declares the feed's tables", () => {
   const declarations = collect(ofType(stack, "CatalogTable"), "headwater.declaration").map((json) => JSON.parse(json));
-  expect(declarations.map(({ feed }) => feed)).toEqual(["all_types", "complaints", "crimes", "reviews", "tweets"]);
+  expect(declarations.map(({ feed }) => feed)).toEqual([
+    "all_types",
+    "complaints",
+    "crimes",
+    "mentions",
+    "reviews",
+    "tweets",
+  ]);
   expect(declarations[0].tables.all_types).toMatchObject(TYPED);
 });
 
@@ -148,7 +155,7 @@ test("cfn-lint passes every dashboard, and not one with a wrong setting", () => 
   const lint = ["-c", "from cfnlint.runner import main; main()", "--format", "json", "--template", ...files];
   const { stdout } = spawnSync(executable, lint, { env, cwd: folder, encoding: "utf8" });
   rmSync(folder, { recursive: true });
-  expect(files).toHaveLength(6);
+  expect(files).toHaveLength(7);
   expect(JSON.parse(stdout)).toMatchObject([{ Filename: "wrong.json", Message: expect.stringContaining("PILED") }]);
 });
 

@@ -104,8 +104,9 @@ test("only a change in how files are read gives held files another try", () => {
 test("the JSON Schema takes the example feeds, and refuses a misspelling", () => {
   const isValid = new Ajv({ strict: false }).compile(JSON.parse(feedJsonSchema()));
   const examples = readdirSync(packagePath("feeds")).filter((name) => name.endsWith(".yaml"));
+  expect(examples).toContain("crimes.yaml");
   expect(examples.map((name) => isValid(parse(readFileSync(packagePath("feeds", name), "utf8"))))).toEqual(
-    Array(4).fill(true),
+    examples.map(() => true),
   );
   expect(isValid({ ...MINIMAL, keys: ["id"] })).toBe(false);
   expect(isValid({ ...MINIMAL, columns: { id: "integer" } })).toBe(false);

@@ -26,6 +26,7 @@ type Middleware = (next: Handler, context: { commandName?: string }) => Handler;
 /** Elsewhere, a permission has the name of its call. */
 const PERMISSIONS: Record<string, string> = {
   "s3:HeadBucket": "s3:ListBucket",
+  "s3:ListObjectsV2": "s3:ListBucket",
   "s3:GetBucketEncryption": "s3:GetEncryptionConfiguration",
 };
 

@@ -7,10 +7,11 @@ import { type Finding, failure, ok, warning } from "../finding";
 import { type Account, attempt, connect, sentenceOf, unlessAbsent } from "./account";
 import { checkDataSets } from "./data-sets";
 import type { FeedNeeds, Needs } from "./needs";
+import { checkStream } from "./stream";
 import { checkViews } from "./views";
 
 export async function checkFeed(account: Account, needs: Needs, feed: FeedNeeds, stack: string): Promise<Finding[]> {
-  const { dashboardStack } = feed;
+  const { dashboardStack, stream } = feed;
   const command = (verb: string, name = feed.name): string => `headwater ${verb} ${name} --stack ${stack}`;
   const run = await attempt("Last run", async () => [await checkLastRun(account, feed, command)]);
   const served = await attempt("Views", async () => {
@@ -23,7 +24,8 @@ export async function checkFeed(account: Account, needs: Needs, feed: FeedNeeds,
     return [...findings, ...(await attempt("Data sets", () => checkDataSets(account, catalog, target)))];
   });
   const dashboard = dashboardStack ? await attempt("Dashboard", () => checkDashboard(account, dashboardStack)) : [];
-  return [...run, ...served, ...dashboard];
+  const waiting = stream ? await attempt("Stream", () => checkStream(account, stream, command("start"))) : [];
+  return [...run, ...waiting, ...served, ...dashboard];
 }
 
 type Command = (verb: string, feed?: string) => string;

@@ -15,6 +15,8 @@ export interface FeedNeeds {
   views: string[];
   /** The name of the CloudFormation stack that holds its dashboard. */
   dashboardStack?: string;
+  /** Its Firehose stream, and where that writes. */
+  stream?: { name: string; bucket: string; prefix: string };
 }
 
 export interface Needs {
@@ -82,7 +84,13 @@ function feedNeeds(resources: Declared[], serving: Declared): FeedNeeds {
     dpus: Math.max(...dpus),
     views: inputs(served, "CatalogTable", "name"),
     dashboardStack: inputs(served, "Stack", "name")[0],
+    stream: ofType(tagged, "FirehoseDeliveryStream").map(streamNeeds)[0],
   };
+}
+
+function streamNeeds({ inputs: stream }: Declared): FeedNeeds["stream"] {
+  const { bucketArn, prefix } = stream.extendedS3Configuration as { bucketArn: string; prefix: string };
+  return { name: String(stream.name), bucket: bucketArn.split(":").at(-1) ?? "", prefix };
 }
 
 /** A role can use only what its policy names, so the policies list all that has to exist. */

@@ -14,7 +14,7 @@ from headwater.curate.history import History
 from headwater.curate.log import Load, load_of
 from headwater.curate.migration import record_facts
 from headwater.curate.naming import settle_names
-from headwater.curate.owed import alerts_for, pay
+from headwater.curate.owed import alerts_for, pay, stream_alerts
 from headwater.curate.planning import Plan, Planner, WouldLoseData
 from headwater.curate.request import Replay, Request
 from headwater.curate.state import CurateState, Owed, Record
@@ -60,7 +60,8 @@ class Curation:
             plan = self._planner.decide(writer)
             self._check_assumed_feeds(plan, writer)
             loads = [load_of(self._history, self._history[id]) for id in sorted(self._planner.reported)]
-            owed = Owed(alerts=alerts_for(loads, validation.partial_snapshots))
+            alerts = alerts_for(loads, validation.partial_snapshots) + stream_alerts(loads, self._settings.feed)
+            owed = Owed(alerts=alerts)
             self._commit(
                 plan, changes, writer, replace(self._record, last_batch=last_batch, secrets=secrets, owed=owed)
             )

@@ -31,6 +31,11 @@ def is_current(settings: Settings) -> bool:
     return not Manifests(settings).batches(after=checkpoint.last_batch())
 
 
+def last_batch(settings: Settings) -> str:
+    """The last batch that a finished run has taken in."""
+    return _checkpoint(settings).last_batch()
+
+
 def run(
     spark: "SparkSession", settings: Settings, request: Optional[Request] = None, bookmarked: Sequence[str] = ()
 ) -> list["Load"]:

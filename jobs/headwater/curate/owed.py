@@ -11,7 +11,7 @@ from headwater.curate.state import CurateState, Owed
 from headwater.curate.tables import CuratedTables
 from headwater.curate.validate import Validation
 from headwater.monitor import Monitor
-from headwater.settings import Settings
+from headwater.settings import Feed, Settings
 
 
 def alerts_for(loads: Sequence[Load], partial_snapshots: Collection[DeliveryId]) -> list[tuple[str, str]]:
@@ -20,6 +20,19 @@ def alerts_for(loads: Sequence[Load], partial_snapshots: Collection[DeliveryId])
     partial = [f"{it.hw_file}: {it.message}" for it in loaded if (it.hw_batch, it.hw_delivery) in partial_snapshots]
     alerts = {"a file was held": held, "a snapshot deleted nothing": partial}
     return [(subject, "\n".join(lines)) for subject, lines in alerts.items() if lines]
+
+
+def stream_alerts(loads: Sequence[Load], feed: Feed) -> list[tuple[str, str]]:
+    """A stream's small objects are not held for their rejects, so the reject rate is also judged over a whole run."""
+    loaded = [it for it in loads if it.status == "loaded"]
+    read, rejected = sum(it.rows_read for it in loaded), sum(it.rows_rejected for it in loaded)
+    if not feed.source.stream or rejected <= read * feed.max_reject_rate:
+        return []
+    message = (
+        f"{rejected:,} of {read:,} records were rejected, which is above the maxRejectRate of "
+        f"{feed.max_reject_rate:g}. The others were loaded. The table {feed.name}_rejects gives each one's reason."
+    )
+    return [("many records were rejected", message)]
 
 
 def pay(

@@ -26,7 +26,8 @@ def bookmarked_job(settings: Settings, stage: str) -> Iterator[tuple[SparkSessio
     monitor = Monitor(settings, stage)
     batches = None
     try:
-        batches = _new_batches(context, settings)
+        # Glue would list every manifest, and a stream has tens of thousands a year. The history finds the new ones.
+        batches = [] if settings.feed.source.stream else _new_batches(context, settings)
         monitor.log("bookmark", batches=batches)
     except Exception as error:
         # The stage's own load log finds every new batch. Only a reset or rewind of the bookmark has to wait.

@@ -7,7 +7,7 @@ from typing import Any
 
 from headwater import aws
 from headwater.glue.arguments import argument
-from headwater.manifests import Manifests, batch_time
+from headwater.manifests import batch_time
 from headwater.monitor import Monitor
 from headwater.settings import Settings
 
@@ -57,24 +57,26 @@ def _pending_work(settings: Settings, workflow: str, run: str) -> Iterator[str]:
         if not is_current(settings):
             yield f"{stage} is not up to date"
 
-    batches = Manifests(settings).batches()
-    if not batches:  # There is nothing for a bookmark to report, or for a crawler to find.
+    last_batch = curate.last_batch(settings)
+    if not last_batch:  # There is nothing for a bookmark to report, or for a crawler to find.
         return
     for stage in stages:
-        if not _bookmark_is_at_last_run(f"{workflow}-{stage}"):
+        if not _is_at_last_run(f"{workflow}-{stage}", has_bookmark=not settings.feed.source.stream):
             yield f"the last run of {stage} did not finish, or its bookmark was moved since"
     names = [f"{workflow}-raw-crawler", f"{workflow}-export-crawler"]
     for crawler in aws.client("glue").batch_get_crawlers(CrawlerNames=names).get("Crawlers", []):
-        if not _succeeded_since(crawler.get("LastCrawl", {}), batch_time(batches[-1])):
+        if not _succeeded_since(crawler.get("LastCrawl", {}), batch_time(last_batch)):
             yield f"{crawler['Name']} has not crawled the last batch"
 
 
-def _bookmark_is_at_last_run(job: str) -> bool:
-    """A reset empties a bookmark, and a rewind gives it an earlier run's id."""
+def _is_at_last_run(job: str, *, has_bookmark: bool) -> bool:
+    """Whether the last run succeeded. A reset empties a bookmark, and a rewind gives it an earlier run's id."""
     glue = aws.client("glue")
     runs = glue.get_job_runs(JobName=job, MaxResults=1)["JobRuns"]  # The newest comes first.
     if not runs or runs[0]["JobRunState"] != "SUCCEEDED":
         return False
+    if not has_bookmark:
+        return True
     try:
         bookmark = glue.get_job_bookmark(JobName=job)["JobBookmarkEntry"]
     except Exception as error:

@@ -17,6 +17,7 @@ from headwater.ingest.origins import source_of
 from headwater.ingest.selection import DoneMarkers, wanted
 from headwater.ingest.source import VANISHED, Listing, RemoteFile, Source
 from headwater.ingest.state import IngestState
+from headwater.ingest.stream_source import StreamSource
 from headwater.ingest.transfer import Transfer, list_files
 from headwater.manifests import LandedFile, batch_time
 from headwater.monitor import Monitor
@@ -57,6 +58,8 @@ class _Ingest:
         if unfinished:
             await self._resume(unfinished, source, listing)
         unmarked = await self._fetch_news(source, listing)
+        if isinstance(source, StreamSource):
+            source.remove_landed(listing, self._state.ledger.files, self._monitor)
 
         unlisted = self._unlisted(listing)
         vanished = [path for path in unlisted if unlisted[path] == VANISHED]
@@ -98,7 +101,7 @@ class _Ingest:
                 return True
             return file.path in unmarked
 
-        if ready and (differences.changed or self._rules.recheck):
+        if ready and (differences.changed or self._rules.recheck) and not isinstance(source, StreamSource):
             await asyncio.sleep(self._rules.settle_seconds)  # A file that changes meanwhile is left for the next run.
         for number, files in enumerate(in_batches(ready), 1):
             await self._fetch(source, observer, files, is_dropped)

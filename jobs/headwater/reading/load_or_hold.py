@@ -8,7 +8,8 @@ from headwater.manifests import LandedFile
 from headwater.reading import splits as reading
 from headwater.reading.encryption.keys import Keys
 from headwater.reading.feed_patterns import check_patterns
-from headwater.reading.limits import Held
+from headwater.reading.formats.stream_records import is_stream_object, tolerates
+from headwater.reading.limits import STREAM_OBJECT_BYTES, Held
 from headwater.reading.raw import counted
 from headwater.reading.report import ReadReport, combined
 from headwater.reading.splits import Split
@@ -48,7 +49,10 @@ def plan_splits(settings: Settings, file: LandedFile, feed: Feed) -> list[Split]
     check_patterns(feed)
     storage = storage_at(settings.lake)
     keys = Keys(settings.decryption or Decryption(), settings.aws.region if settings.aws else None)
-    whole = Split(file.key, file.size, presumed(feed.format), path=file.path, keys=keys)
+    is_streamed = is_stream_object(feed, file.path)
+    whole = Split(file.key, file.size, presumed(feed.format, is_per_value=is_streamed), path=file.path, keys=keys)
+    if is_streamed and whole.size <= STREAM_OBJECT_BYTES:
+        return [whole]
     if keys.references != Decryption():
         with suppress(FileNotFoundError), storage.open(whole.key) as stream:
             if is_packed(stream.read(512)):
@@ -69,11 +73,12 @@ def judge(parts: list[SplitResult], feed: Feed) -> Verdict | list[Split]:
         try:
             if report.trailer_rows is not None:
                 check_count(report.trailer_rows, report.rows)
-            conventions = decide(report.evidence, feed.format)
+            conventions = first.conventions if first.conventions.is_per_value else decide(report.evidence, feed.format)
             if conventions != first.conventions:
                 return [replace(part.split, conventions=conventions) for part in parts]
             is_rated = True  # From here on, a message quotes only rejected rows, and none of those is erased.
-            report.check_reject_rate(feed.max_reject_rate)
+            if not tolerates(report, feed):
+                report.check_reject_rate(feed.max_reject_rate)
         except Held as held:
             report.held = str(held)
     _add_closing_notes(report)

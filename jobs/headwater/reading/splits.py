@@ -21,6 +21,7 @@ from headwater.reading.feed_patterns import values_from_path
 from headwater.reading.formats.delimited import read_delimited
 from headwater.reading.formats.dialect import SAMPLE_BYTES, Dialect
 from headwater.reading.formats.json_text import is_json, read_json_lines
+from headwater.reading.formats.stream_records import is_stream_object, read_stream_records, stream_text
 from headwater.reading.headers import path_header
 from headwater.reading.limits import MEGABYTE, BadSplit, Held
 from headwater.reading.raw import Cells, RawRows
@@ -163,6 +164,8 @@ def _failure_reported(report: ReadReport) -> Iterator[None]:
 def _raw_rows(copy: IO[bytes], split: Split, feed: Feed, report: ReadReport) -> Iterator[RawRows]:
     if split.range:
         return _read_range(copy.read(), split.range, split.file_size, feed, report)
+    if is_stream_object(feed, split.path) and (text := stream_text(copy, feed)) is not None:
+        return read_stream_records(text, feed, report)
     return read_file(copy, split.file_size, feed, report, split.keys)
 
 

@@ -121,6 +121,12 @@ class S3Origin(Value, kw_only=True, tag_field="kind", tag="s3"):
     url: str
 
 
+class StreamOrigin(Value, kw_only=True, tag_field="kind", tag="stream"):
+    bucket: str
+    data: str
+    failed: str
+
+
 class Decryption(Value, kw_only=True):
     pgp_key: Optional[SecretRef] = None
     pgp_passphrase: Optional[SecretRef] = None
@@ -149,6 +155,7 @@ class SourceSettings(Value, kw_only=True):
     settle_seconds: float
     timeout_seconds: float
     recheck: bool
+    stream: Optional[Literal["firehose"]] = None
     done_marker: Optional[str] = None
     expect_every: Optional[int] = None
     keep_landed: Optional[int] = None
@@ -255,6 +262,6 @@ class JobSettings(Value, kw_only=True):
     feed: Feed
     tables: Tables
     feed_digest: str
-    origin: Optional[Union[SftpOrigin, FolderOrigin, S3Origin]] = None
+    origin: Optional[Union[SftpOrigin, FolderOrigin, S3Origin, StreamOrigin]] = None
     decryption: Optional[Decryption] = None
     aws: Optional[Aws] = None

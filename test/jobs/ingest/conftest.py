@@ -2,8 +2,10 @@ from contextlib import ExitStack
 
 import asyncssh
 import pytest
+from moto.server import ThreadedMotoServer
 
 from bench.ingest.sshd import sshd
+from headwater import aws
 from headwater.ingest import transfer
 from local_lake import Lake
 from sftp_server import serving
@@ -21,6 +23,21 @@ def openssh(tmp_path_factory):
     """Tests that use this are marked slow."""
     with sshd(tmp_path_factory.mktemp("sshd")) as server:
         yield server
+
+
+@pytest.fixture(scope="module")
+def s3():
+    """A client of moto, on loopback."""
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        monkeypatch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{server.get_host_and_port()[1]}")
+        aws.client.cache_clear()
+        for bucket in ("partner", "lake"):
+            aws.client("s3").create_bucket(Bucket=bucket)
+        yield aws.client("s3")
+    aws.client.cache_clear()
+    server.stop()
 
 
 @pytest.fixture(autouse=True)

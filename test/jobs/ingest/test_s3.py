@@ -5,25 +5,9 @@ import random
 
 import pytest
 from botocore.exceptions import ClientError
-from moto.server import ThreadedMotoServer
 
-from headwater import aws
 from headwater.errors import VisibleError
 from headwater.storage import storage_at
-
-
-@pytest.fixture(scope="module")
-def s3():
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    with pytest.MonkeyPatch.context() as monkeypatch:
-        monkeypatch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{server.get_host_and_port()[1]}")
-        aws.client.cache_clear()
-        for bucket in ("partner", "lake"):
-            aws.client("s3").create_bucket(Bucket=bucket)
-        yield aws.client("s3")
-    aws.client.cache_clear()
-    server.stop()
 
 
 def test_a_prefix_is_a_source(s3, lake):

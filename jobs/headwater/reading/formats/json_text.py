@@ -56,7 +56,7 @@ def _lines(stream: IO[bytes]) -> Iterator[Keyed]:
         limits.check_row_size(len(line))
         if raw := line.decode().strip("\ufeff \t\r\n\x1a"):
             try:
-                yield _record(raw, DECODER.decode(raw))
+                yield record_of(raw, DECODER.decode(raw))
             except json.JSONDecodeError as error:
                 yield Keyed(
                     raw, {}, f"it is not valid JSON ({error.msg.removesuffix(' at')}, at character {error.pos + 1})"
@@ -79,18 +79,18 @@ def _document_rows(stream: IO[bytes], envelopes: Envelopes, report: ReadReport) 
 def _top_level(document: JsonStream, envelopes: Envelopes, report: ReadReport) -> Iterator[Keyed]:
     while mark := document.peek():
         if mark != "[":
-            yield _record(*document.value())
+            yield record_of(*document.value())
             continue
         items = document.items()
         first = list(islice(items, 2))
         values = (value for _, value in chain(first, items))
         if first and isinstance(first[0][1], list):
-            yield from _items(envelopes.rows(values))
+            yield from items_of(envelopes.rows(values))
         elif len(first) == 2 and isinstance(first[0][1], dict) and _is_page(first[1][1]):
             report.note(f"Left out {quoted(first[0][0])}, which stands before the array of records.")
-            yield from _items(chain(first[1][1], islice(values, 2, None)))
+            yield from items_of(chain(first[1][1], islice(values, 2, None)))
         else:
-            yield from (_record(raw, value) for raw, value in chain(first, items))
+            yield from (record_of(raw, value) for raw, value in chain(first, items))
 
 
 def _is_page(value: object) -> bool:
@@ -101,13 +101,15 @@ def _is_page(value: object) -> bool:
 def _unwrapped(records: Iterator[Keyed], envelopes: Envelopes) -> Iterator[Keyed]:
     first = list(islice(records, 2))
     for record in chain(first, records):
-        chosen = None if record.fault else envelopes.chosen(record.fields, is_alone=len(first) == 1)
-        if chosen is not None:
-            yield from _items(row for branch in chosen for row in envelopes.rows(branch.items, branch.names))
-        elif is_feature(record.fields):
-            yield Keyed(record.raw, envelopes.flattened(record.fields))
-        else:
-            yield record
+        yield from rows_in(record, envelopes, is_alone=len(first) == 1)
+
+
+def rows_in(record: Keyed, envelopes: Envelopes, *, is_alone: bool) -> Iterable[Keyed]:
+    """The rows within an envelope, or else the record itself."""
+    chosen = None if record.fault else envelopes.chosen(record.fields, is_alone=is_alone)
+    if chosen is not None:
+        return items_of(row for branch in chosen for row in envelopes.rows(branch.items, branch.names))
+    return [Keyed(record.raw, envelopes.flattened(record.fields)) if is_feature(record.fields) else record]
 
 
 def _large_envelope(stream: IO[bytes], start: int, envelopes: Envelopes) -> Iterator[Keyed]:
@@ -122,21 +124,21 @@ def _large_envelope(stream: IO[bytes], start: int, envelopes: Envelopes) -> Iter
     names = {branch.path: branch.names for branch in chosen if branch.items}
     stream.seek(start)
     for path, items in JsonStream(stream).arrays_at(list(names)):
-        yield from _items(envelopes.rows((value for _, value in items), names.pop(path)))
+        yield from items_of(envelopes.rows((value for _, value in items), names.pop(path)))
     if names:
         raise TooLong
 
 
-def _items(values: Iterable[Any]) -> Iterator[Keyed]:
+def items_of(values: Iterable[Any]) -> Iterator[Keyed]:
     for value in values:
         try:
             raw = as_json(value)
         except UnicodeEncodeError:
             raw = json.dumps(value, default=lambda number: bytes(number).decode())
-        yield _record(raw, value)
+        yield record_of(raw, value)
 
 
-def _record(raw: str, value: object) -> Keyed:
+def record_of(raw: str, value: object) -> Keyed:
     if isinstance(value, Misfit):
         return Keyed(raw, {}, f"it has {len(value)} values, for {value.expected} names")
     if not isinstance(value, dict):

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from headwater.reading.raw import Cells, quoted
-from headwater.reading.values.evidence import Conventions, Evidence, Sign
+from headwater.reading.values.evidence import Conventions, Evidence, Sign, doubt_about
 from headwater.settings import Column, Format
 
 FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(b"\xa0", " ")
@@ -64,6 +64,8 @@ class Converter(ABC):
             return None, str(unfit)
 
     def _note(self, sign: Sign, text: str) -> None:
+        if self._conventions.is_per_value and (doubt := doubt_about(sign, self._format)):
+            raise InvalidValue(doubt)
         if sign not in self._evidence:
             self._evidence[sign] = f"{quoted(text)} in {self._column.name}"
 

@@ -33,11 +33,27 @@ Evidence = dict[Sign, str]
 class Conventions(Value):
     day_first: bool = False
     decimal: str = "."
+    is_per_value: bool = False
+    """Whether other rows count for nothing, as in a stream. A value in doubt is then rejected, and holds no file."""
 
 
-def presumed(given: Format) -> Conventions:
+def presumed(given: Format, *, is_per_value: bool = False) -> Conventions:
     """What a file is first read with, before its evidence is known."""
-    return Conventions(given.date_order == "dmy", given.decimal or ".")
+    return Conventions(given.date_order == "dmy", given.decimal or ".", is_per_value)
+
+
+def doubt_about(sign: Sign, given: Format) -> str | None:
+    """Why a value with this sign cannot be read by itself. It completes a sentence that starts with the value."""
+    has_order = given.date_order in (Sign.MONTH_FIRST, Sign.DAY_FIRST)
+    if sign is Sign.UNCLEAR_DATE and not has_order:
+        return "could have the day or the month first, and format.dateOrder does not say which"
+    if sign is Sign.YEAR_FIRST and not has_order:
+        return "could have the year or the day first, and format.dateOrder does not say which"
+    if sign in (Sign.MONTH_FIRST, Sign.DAY_FIRST) and has_order and sign.value != given.date_order:
+        return f"is not in the format.dateOrder of {given.date_order}"
+    if sign is Sign.UNCLEAR_NUMBER and not given.decimal:
+        return "could have a decimal mark or a thousands separator, and format.decimal does not say which"
+    return None
 
 
 def decide(evidence: Mapping[Sign, str], given: Format) -> Conventions:

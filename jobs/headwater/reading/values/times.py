@@ -51,7 +51,10 @@ class Timestamps(Converter):
         return _Memo(self._usual_clock, pa.duration("us"))
 
     def _usual_day(self, text: str) -> date | None:
-        day = self._day(text)
+        try:
+            day = self._day(text)
+        except InvalidValue:  # `_parse` will give the reason.
+            return None
         # The years at the edges often stand for "never", and an offset could push them over.
         return day if day and 1900 < day.year < 9999 and not self._has_dated_nulls else None
 
@@ -137,9 +140,10 @@ class Timestamps(Converter):
     def _weigh_year_first(self, text: str, day: date) -> None:
         years = self._years_by_day
         years.setdefault(day.day, set()).add(day.year)
-        if len(years) > _YEARS_IN_A_FILE or parse_day(text, year_first=True) in (None, parse_day(text)):
+        has_too_many_years = len(years) > _YEARS_IN_A_FILE and not self._conventions.is_per_value
+        if has_too_many_years or parse_day(text, year_first=True) in (None, parse_day(text)):
             self._note(Sign.YEAR_LAST, text)
-        elif len(years[day.day]) > 1:
+        elif len(years[day.day]) > 1 or self._conventions.is_per_value:
             self._note(Sign.YEAR_FIRST, text)
 
     @cached_property
