@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
 import { VisibleError } from "../spec/errors";
 import { localPython, type Python } from "./toolchain";
 
@@ -6,12 +6,8 @@ import { localPython, type Python } from "./toolchain";
 export async function* linesFrom(module: string, request: unknown, python?: Python): AsyncGenerator<string[]> {
   const { executable, env } = python ?? localPython();
   const child = spawn(executable, ["-m", `headwater.${module}`], { env, stdio: ["pipe", "pipe", "inherit"] });
-  const ended = new Promise((resolve) => {
-    child.on("close", (status, signal) => resolve(signal ?? status)).on("error", ({ message }) => resolve(message));
-  });
-  const stop = (): void => void child.kill();
-  process.once("SIGTERM", stop);
-  child.stdin.on("error", () => {}).end(JSON.stringify(request)); // An early end shows in the exit status.
+  const ended = endOf(child);
+  child.stdin.end(JSON.stringify(request));
   try {
     let unfinished = "";
     for await (const chunk of child.stdout.setEncoding("utf8")) {
@@ -20,13 +16,24 @@ export async function* linesFrom(module: string, request: unknown, python?: Pyth
       yield lines;
     }
     const status = await ended;
-    if (status !== 0)
-      throw new VisibleError(`Python stopped early (${status}). If nobody stopped it, run headwater doctor.`);
+    if (status !== 0) throw stoppedEarly(status);
   } finally {
-    process.off("SIGTERM", stop);
     child.stdout.destroy();
   }
 }
+
+/** A process's exit status or signal, once its output has closed. Until then it is passed our own SIGTERM. */
+export function endOf(child: ChildProcess): Promise<unknown> {
+  const stop = (): void => void child.kill();
+  process.once("SIGTERM", stop);
+  child.stdin?.on("error", () => {}); // An early end shows in the exit status.
+  return new Promise((resolve) => {
+    child.on("close", (status, signal) => resolve(signal ?? status)).on("error", ({ message }) => resolve(message));
+  }).finally(() => process.off("SIGTERM", stop));
+}
+
+export const stoppedEarly = (status: unknown): VisibleError =>
+  new VisibleError(`Python stopped early (${status}). If nobody stopped it, run headwater doctor.`);
 
 /** The one JSON document that a module answers with. */
 export async function answerOf<Answer>(module: string, request: unknown): Promise<Answer> {

@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { STAGES } from "../../spec/lake/layout";
 import { ENGINES } from "../../spec/text/schema";
@@ -6,6 +7,7 @@ import { findFeed } from "../feeds";
 import { examples } from "../help";
 import { LOCAL_SETTLE_SECONDS, type RunOptions, runFeeds } from "../local/run";
 import { withSource } from "../local/source-options";
+import { watchFeed } from "../local/watch";
 
 export function runCommand(): Command {
   return withSource(new Command("run"))
@@ -19,15 +21,18 @@ export function runCommand(): Command {
     )
     .option("--trial", "call the paid engine of the feed's trial")
     .option("--max-dollars <amount>", "what this run may spend on a paid engine", amount)
+    .option("--watch", "stay up, and run again when the feed or the folder changes")
     .option("--json", "print the outcome as JSON")
     .addHelpText(
       "after",
       examples(
         "headwater run feeds/crimes.yaml --from ./drop --lake lake",
+        "headwater run crimes --from ./drop --watch",
         "headwater run crimes --from sftp://acme@sftp.example.com/outbound/crimes --identity ~/.ssh/acme",
       ),
     )
-    .action(async (feed: string, { from, ...options }: RunOptions & { from?: string }) => {
+    .action(async (feed: string, { from, watch, ...options }: RunOptions & { from?: string; watch?: boolean }) => {
+      if (watch) throw new ExitStatus(await watchFeed(feed, from, { ...options, lake: resolve(options.lake) }));
       throw new ExitStatus(await runFeeds([{ feed: findFeed(feed), from }], options));
     });
 }

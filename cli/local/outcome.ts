@@ -9,6 +9,8 @@ export interface JobEvent {
   message: string;
   counts?: Record<string, number>;
   file?: string;
+  newFiles?: number;
+  newBytes?: number;
   isUsage?: boolean;
   isUnexpected?: boolean;
 }

@@ -1,4 +1,4 @@
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { UsageError } from "../../spec/errors";
 import type { LoadedFeed } from "../../spec/feed/load";
 import type { Feed } from "../../spec/feed/schema";
@@ -6,13 +6,14 @@ import { type JobSettings, jobSettings } from "../../spec/jobs/settings";
 import { type Stage, stagesOf } from "../../spec/lake/layout";
 import type { EraseRequest } from "../erase/lake";
 import { rememberFeed } from "../local-lake";
-import { linesFrom } from "../python";
-import { localPython, withSpark } from "../toolchain";
-import { findJava } from "../toolchain/java";
+import { localPython } from "../toolchain";
+import { hasJava } from "../toolchain/java";
 import { localDecryption } from "./decryption";
 import { type EngineOptions, localEngine } from "./engine";
 import { type Login, sourceAt } from "./origin";
 import { exitStatus, type JobEvent, Outcome, progressOf } from "./outcome";
+import { SparkProcess } from "./spark-process";
+import { StageProcess } from "./stage-process";
 
 /** What an operator asks of curate. jobs/headwater/curate/request.py reads it. */
 export interface CurateRequest {
@@ -51,23 +52,66 @@ export async function runFeeds(runs: Run[], given: RunOptions): Promise<number> 
   const steps = runs.map(({ feed, from }) => stepOf(feed.feed, from, options));
   const outcomes = runs.map(({ feed }) => new Outcome(feed.feed.name));
 
-  const first = await perform(steps, outcomes, options);
-  const remaining = steps.flatMap(({ settings, stages }) => {
-    const due = first.find(({ feed, event }) => feed === settings.feed.name && event === "needs_spark");
-    return due ? [{ settings, stages: stages.slice(stages.indexOf(due.stage as Stage)) }] : [];
-  });
-  if (remaining.length > 0) await perform(remaining, outcomes, options, sparkLogIn(options.lake));
-
-  for (const [at, outcome] of outcomes.entries()) {
-    // A refused change must not leave views over columns that the table lacks.
-    const isRefused = outcome.failures.some(({ stage }) => stage === "curate");
-    if (!isRefused && !options.request?.erase?.isPreview) rememberFeed(options.lake, (runs[at] as Run).feed.feed);
-    if (!options.quiet) process.stdout.write(`${options.json ? JSON.stringify(outcome) : outcome.summary()}\n`);
+  const needs = { lake: options.lake, feeds: outcomes.map(({ feed }) => feed) };
+  let spark: SparkProcess | undefined;
+  try {
+    const remaining = await performWithoutSpark(steps, outcomes, options, (incomingBytes) => {
+      if (hasJava()) spark ??= new SparkProcess({ ...needs, incomingBytes });
+    });
+    if (remaining.length > 0) {
+      spark ??= new SparkProcess(needs);
+      await perform(spark, remaining, outcomes, options);
+    }
+    for (const [at, outcome] of outcomes.entries()) conclude((runs[at] as Run).feed.feed, outcome, options);
+    if (outcomes.some(({ counts, status }) => counts.rows_loaded && status !== "failed")) spark?.saveClasses();
+    if (remaining.length > 0) await spark?.finish();
+  } finally {
+    await spark?.stop();
   }
   return exitStatus(outcomes);
 }
 
-function stepOf(feed: Feed, from: string | undefined, options: RunOptions): Step {
+/** Goes as far as it can, and gives the steps that remain. It tells of new files, so that Spark can start meanwhile. */
+async function performWithoutSpark(
+  steps: Step[],
+  outcomes: Outcome[],
+  options: RunOptions,
+  onNewFiles: (bytes: number) => void,
+): Promise<Step[]> {
+  const [python, remaining] = [new StageProcess(localPython()), [] as Step[]];
+  await perform(python, steps, outcomes, options, ({ feed, stage, event, newFiles, newBytes = 0 }) => {
+    const { settings, stages } = steps.find((step) => step.settings.feed.name === feed) as Step;
+    if (newFiles && stages.includes("curate")) onNewFiles(newBytes);
+    if (event === "needs_spark") remaining.push({ settings, stages: stages.slice(stages.indexOf(stage as Stage)) });
+  }).finally(() => python.finish());
+  return remaining;
+}
+
+/** Has the steps carried out, shows their progress, and records it in the outcomes. */
+export async function perform(
+  python: StageProcess,
+  steps: Step[],
+  outcomes: Outcome[],
+  { request }: RunOptions,
+  onEvent?: (event: JobEvent) => void,
+): Promise<void> {
+  python.send({ type: "run", steps, request });
+  for await (const event of python.events()) {
+    outcomes.find(({ feed }) => feed === event.feed)?.record(event);
+    process.stderr.write(progressOf(event, python instanceof SparkProcess ? python.log : ""));
+    onEvent?.(event);
+  }
+}
+
+/** Prints how a feed's run went, and keeps the feed in the lake. */
+export function conclude(feed: Feed, outcome: Outcome, options: RunOptions): void {
+  // A refused change must not leave views over columns that the table lacks.
+  const isRefused = outcome.failures.some(({ stage }) => stage === "curate");
+  if (!isRefused && !options.request?.erase?.isPreview) rememberFeed(options.lake, feed);
+  if (!options.quiet) process.stdout.write(`${options.json ? JSON.stringify(outcome) : outcome.summary()}\n`);
+}
+
+export function stepOf(feed: Feed, from: string | undefined, options: RunOptions): Step {
   const { lake, only, request, settle = Math.min(feed.source.settleSeconds, LOCAL_SETTLE_SECONDS) } = options;
   const stages = stagesOf(feed).filter((stage) => (only ? stage === only : !(request && stage === "ingest")));
   if (stages.length === 0)
@@ -77,27 +121,4 @@ function stepOf(feed: Feed, from: string | undefined, options: RunOptions): Step
   const engine = localEngine(feed, options);
   const local = { ...feed, source: { ...source, settleSeconds: settle } };
   return { settings: jobSettings(local, { lake, origin, engine, decryption: localDecryption() }), stages };
-}
-
-function sparkLogIn(lake: string): string {
-  findJava();
-  const log = join(lake, "logs", `spark-${new Date().toISOString().replace(/[-:.]/g, "")}.log`);
-  process.stderr.write(`starting Spark, which logs to ${log}\n`);
-  return log;
-}
-
-/** Without a log for Spark, this goes as far as it can without it. */
-async function perform(steps: Step[], outcomes: Outcome[], options: RunOptions, sparkLog = ""): Promise<JobEvent[]> {
-  const python = sparkLog ? withSpark(localPython()) : localPython();
-  const job = { steps, request: options.request, sparkLog: sparkLog || undefined };
-  const events: JobEvent[] = [];
-  for await (const lines of linesFrom("local.stages", job, python)) {
-    // The JVM shares this stream, and may put in a word of its own.
-    for (const event of lines.filter((line) => line.startsWith('{"time"')).map((line): JobEvent => JSON.parse(line))) {
-      events.push(event);
-      outcomes.find(({ feed }) => feed === event.feed)?.record(event);
-      process.stderr.write(progressOf(event, sparkLog));
-    }
-  }
-  return events;
 }

@@ -1,24 +1,49 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { cached, install } from "../../infra/toolchain/cache";
+import { cached, digestOf, install, isWritable } from "../../infra/toolchain/cache";
 import type { Program } from "../../infra/toolchain/python";
 import { VisibleError } from "../../spec/errors";
 
 /** The Iceberg that Glue 6.0 runs. */
 export const ICEBERG = "org.apache.iceberg:iceberg-spark-runtime-4.1_2.13:1.11.0";
 
+const banners = new Map<string, string>();
+
+/** What `java -version` prints. Each call starts a JVM, so the answer is kept. */
+function bannerOf(executable: string): string {
+  const banner = banners.get(executable) ?? String(spawnSync(executable, ["-version"]).stderr ?? "");
+  if (banner) banners.set(executable, banner);
+  return banner;
+}
+
 /** The version of a `java` command, or undefined if it does not run. */
 export function javaVersion(executable: string): string | undefined {
-  return /version "([^"]+)"/.exec(String(spawnSync(executable, ["-version"]).stderr))?.[1];
+  return /version "([^"]+)"/.exec(bannerOf(executable))?.[1];
+}
+
+/** Where the archive of Spark's classes is or can be saved, unless this Java or a read-only cache rules that out. */
+export function classArchive({ executable }: Program, python: string): string | undefined {
+  const banner = bannerOf(executable);
+  if (!banner.includes("sharing")) return undefined;
+  const environment = join(python, "../..");
+  const archive = join(environment, `spark-classes-${digestOf(`${banner} ${ICEBERG}`)}.jsa`);
+  return existsSync(archive) || isWritable(environment) ? archive : undefined;
 }
 
 /** The Java that Spark will pick: the one in JAVA_HOME, or else on the PATH. */
+const sparksJava = (): string => (process.env.JAVA_HOME ? join(process.env.JAVA_HOME, "bin", "java") : "java");
+
+/** Whether Spark can run on that Java. */
+export function hasJava(): boolean {
+  const major = Number.parseInt(javaVersion(sparksJava()) ?? "0", 10);
+  return major >= 17 && major <= 21;
+}
+
 export function findJava(): Program {
-  const executable = process.env.JAVA_HOME ? join(process.env.JAVA_HOME, "bin", "java") : "java";
+  const executable = sparksJava();
   const version = javaVersion(executable);
-  const major = Number.parseInt(version ?? "0", 10);
-  if (version && major >= 17 && major <= 21) return { executable, version };
+  if (version && hasJava()) return { executable, version };
   const found = version ? `Spark cannot run on Java ${version}` : "Java was not found";
   throw new VisibleError(`${found}. Install Java 17 (openjdk-17-jre-headless, or Temurin 17), or set JAVA_HOME to it.`);
 }

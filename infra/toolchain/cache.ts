@@ -1,13 +1,13 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { accessSync, constants, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { VisibleError } from "../../spec/errors";
 import { cacheFolder } from "../../spec/package";
 
 /** A cache folder that `fill` has filled for these inputs. An interrupted fill starts over; a concurrent one waits. */
 export function cached(name: string, inputs: string, fill: (folder: string) => void): string {
-  const folder = join(cacheFolder(), `${name}-${createHash("sha256").update(inputs).digest("hex").slice(0, 12)}`);
+  const folder = join(cacheFolder(), `${name}-${digestOf(inputs)}`);
   const done = join(folder, ".complete");
   if (existsSync(done)) return folder;
   mkdirSync(cacheFolder(), { recursive: true });
@@ -18,6 +18,17 @@ export function cached(name: string, inputs: string, fill: (folder: string) => v
     writeFileSync(done, "");
   });
   return folder;
+}
+
+export const digestOf = (inputs: string): string => createHash("sha256").update(inputs).digest("hex").slice(0, 12);
+
+export function isWritable(folder: string): boolean {
+  try {
+    accessSync(folder, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function exclusively(lock: string, work: () => void): void {

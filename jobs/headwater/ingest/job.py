@@ -91,7 +91,9 @@ class _Ingest:
         # A file may be put away without its marker. It is read only to see whether it is an old one.
         departed = {(entry.size, entry.mtime) for entry in differences.departed.values()}
         ready = [file for file in due if file.path not in unmarked or (file.size, file.mtime) in departed]
-        self._monitor.log("listed", f"files at the source: {len(listing.files):,}, to fetch: {len(ready):,}")
+        news = [file.size for file in differences.changed if file.path not in unmarked]
+        listed = f"files at the source: {len(listing.files):,}, to fetch: {len(ready):,}"
+        self._monitor.log("listed", listed, newFiles=len(news), newBytes=sum(news))
 
         observer = self._observer(differences)
 

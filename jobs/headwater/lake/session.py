@@ -1,8 +1,10 @@
 """The Spark session: the one that Glue provides, or a local one."""
 
 import os
+import shlex
 import sys
 import tempfile
+from collections.abc import Sequence
 
 from pyspark.sql import SparkSession
 
@@ -32,7 +34,7 @@ _LOCAL_SETTINGS = {
     "spark.python.sql.dataFrameDebugging.enabled": "false",
 }
 
-_JVM_OPTIONS = "-XX:+UseParallelGC -XX:ReservedCodeCacheSize=256m"
+_JVM_OPTIONS = ["-XX:+UseParallelGC", "-XX:ReservedCodeCacheSize=256m"]
 # On little data, the JVM's optimising compiler takes more time than it saves.
 _QUICK_START = "-XX:TieredStopAtLevel=1"
 
@@ -43,11 +45,12 @@ def configured(spark: SparkSession) -> SparkSession:
     return spark
 
 
-def local_session(*, little_data: bool = False) -> SparkSession:
+def local_session(*, little_data: bool = False, jvm_options: Sequence[str] = ()) -> SparkSession:
     """Spark on every core of this machine, with the jars that HEADWATER_JARS lists."""
     os.environ.update(PYSPARK_PYTHON=sys.executable, SPARK_LOCAL_IP="127.0.0.1")
     builder = SparkSession.builder.appName("headwater").master("local[*]")
     builder.config("spark.driver.extraClassPath", os.environ["HEADWATER_JARS"])
     builder.config("spark.driver.memory", os.environ.get("HEADWATER_MEMORY", "3g"))
-    builder.config("spark.driver.extraJavaOptions", f"{_JVM_OPTIONS} {_QUICK_START}" if little_data else _JVM_OPTIONS)
+    options = [*_JVM_OPTIONS, *jvm_options, *([_QUICK_START] if little_data else [])]
+    builder.config("spark.driver.extraJavaOptions", shlex.join(options))
     return configured(builder.config(map=dict(_LOCAL_SETTINGS)).getOrCreate())

@@ -1,13 +1,13 @@
-"""Runs the stages of some feeds, in place of a Glue workflow. The Spark stages all share one session."""
+"""Runs the stages of some feeds, in place of a Glue workflow. The Spark stages all share one session.
+
+Each line of standard input is an order from cli/local/stage-process.ts, and is answered with a line that says `done`.
+"""
 
 import fcntl
-import os
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -16,6 +16,7 @@ import msgspec
 from headwater.curate import job as curate
 from headwater.curate.request import Request
 from headwater.errors import UsageError, VisibleError
+from headwater.local.jvm import SaveClasses, StartSpark, save_classes, start_spark
 from headwater.monitor import Monitor
 from headwater.settings import Settings
 from headwater.values import Value
@@ -25,8 +26,7 @@ if TYPE_CHECKING:
 
 Stage = Literal["ingest", "curate", "enrich"]
 
-_LITTLE_BYTES = 50_000_000
-_FEW_FILES = 20_000
+_DONE = "headwater: done"
 
 
 class Step(Value):
@@ -34,38 +34,51 @@ class Step(Value):
     stages: list[Stage]
 
 
-class Job(Value):
+class Run(Value, tag="run"):
     steps: list[Step]
-    spark_log: str | None = None
-    """Without it Spark is not started: a stage that needs it says so, and its feed goes no further."""
     request: Request | None = None
 
 
-def run(job: Job) -> None:
-    for step in job.steps:
+def serve(orders: Iterable[bytes]) -> None:
+    spark = None
+    for line in orders:
+        match msgspec.json.decode(line, type=Run | StartSpark | SaveClasses):
+            case Run() as order:
+                _run(order, spark)
+            case StartSpark() as order:
+                spark = start_spark(order)
+            case SaveClasses(archive):
+                assert spark
+                save_classes(spark, Path(archive))
+        print(f"\n{_DONE}", flush=True)  # The JVM shares this stream, and may have left a line unfinished.
+
+
+def _run(order: Run, spark: "SparkSession | None") -> None:
+    """Without Spark, a stage that needs it says so, and its feed goes no further."""
+    for step in order.steps:
         with _alone(step.settings):
             for stage in step.stages:
-                if not _run_stage(stage, step.settings, job):
+                if not _run_stage(stage, step.settings, order.request, spark):
                     break
 
 
-def _run_stage(stage: Stage, settings: Settings, job: Job) -> bool:
+def _run_stage(stage: Stage, settings: Settings, request: Request | None, spark: "SparkSession | None") -> bool:
     """Whether the feed's next stage may follow."""
     monitor = Monitor(settings, stage)
     try:
         if stage == "ingest":
             return _ingest(settings, monitor)
-        if _is_current(stage, settings) and not (stage == "curate" and job.request):
+        if _is_current(stage, settings) and not (stage == "curate" and request):
             monitor.log("current", "nothing new")
-        elif job.spark_log is None:
+        elif spark is None:
             monitor.log("needs_spark")
             return False
         elif stage == "curate":
-            curate.run(_spark(job.spark_log, _is_little(job)), settings, job.request)
+            curate.run(spark, settings, request)
         else:
             from headwater.enrich import job as enrich
 
-            enrich.run(_spark(job.spark_log, _is_little(job)), settings)
+            enrich.run(spark, settings)
     except VisibleError as error:
         monitor.log("failed", str(error), isUsage=isinstance(error, UsageError))
     except Exception as error:
@@ -97,23 +110,6 @@ def _is_current(stage: Stage, settings: Settings) -> bool:
     return enrich.is_current(settings)
 
 
-def _is_little(job: Job) -> bool:
-    """Whether the feeds have landed so little that the JVM should favour a quick start."""
-    folders = (Path(step.settings.lake, step.settings.key("landing")) for step in job.steps)
-    sizes = (path.stat().st_size for folder in folders for path in folder.rglob("[!.]*"))
-    return all(total < _LITTLE_BYTES and count < _FEW_FILES for count, total in enumerate(accumulate(sizes)))
-
-
-@cache
-def _spark(log: str, little_data: bool) -> "SparkSession":
-    from headwater.lake.session import local_session
-
-    Path(log).parent.mkdir(parents=True, exist_ok=True)
-    with open(log, "w") as file:
-        os.dup2(file.fileno(), sys.stderr.fileno())  # The JVM and its workers inherit it.
-    return local_session(little_data=little_data)
-
-
 @contextmanager
 def _alone(settings: Settings) -> Iterator[None]:
     """One run of a feed at a time, as on Glue. The lock ends with its process, however that ends."""
@@ -129,4 +125,4 @@ def _alone(settings: Settings) -> Iterator[None]:
 
 
 if __name__ == "__main__":
-    run(msgspec.json.decode(sys.stdin.buffer.read(), type=Job))
+    serve(sys.stdin.buffer)
