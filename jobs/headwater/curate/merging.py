@@ -15,7 +15,7 @@ from headwater.curate.resolving import Outcome, PartitionSummary, resolve_keys
 from headwater.curate.tables import CuratedTables
 from headwater.curate.validate import Validation, digest_of, value_columns
 from headwater.lake.frames import MOST_ROWS_BROADCAST, broadcast_if_few, frozen
-from headwater.lake.merge_pruning import pruning
+from headwater.lake.merge_pruning import Pruning, pruning
 from headwater.settings import Feed
 
 _ORDER = ["hw_batch", "hw_delivery", "hw_is_delivered", "hw_row"]
@@ -36,7 +36,7 @@ class Merge:
         self._scopes = list(dict.fromkeys(map(self._scope_of, self._snapshots)))
         self._has_stored = not plan.rebuilds and tables.main.exists() and not tables.main.is_empty()
         is_prunable = self._has_stored and self._size and not self._snapshots
-        self._pruning = pruning(self._delivered.select(*self._key), self._size) if is_prunable else []
+        self._pruning = pruning(self._delivered.select(*self._key), self._size) if is_prunable else Pruning()
         self._outcomes = stack.enter_context(frozen(self._resolved()))
         summaries = self._having(Outcome.SUMMARY).select("hw_summary").collect()
         self._summary = PartitionSummary.combined(msgspec.json.decode(it, type=PartitionSummary) for (it,) in summaries)
@@ -76,9 +76,9 @@ class Merge:
         """One commit."""
         main, rows = self._tables.main, self.winners(deliveries)
         if self._summary.removed:
-            main.upsert_and_delete(rows, self._having(Outcome.REMOVED).select(*self._key), self._pruning)
+            main.upsert_and_delete(rows, self._having(Outcome.REMOVED).select(*self._key), self._pruning.conditions)
         elif self._summary.replaced:
-            main.upsert(rows, self._feed.key, self._pruning)
+            main.upsert(rows, self._feed.key, self._pruning.conditions)
         else:
             main.append(rows)
 
@@ -127,7 +127,7 @@ class Merge:
         if self._snapshots:
             return rows
         keys = broadcast_if_few(self._delivered.select(*self._key), self._size)
-        return rows.where(" AND ".join(self._pruning) or "true").join(keys, self._feed.key, "left_semi")
+        return rows.where(self._pruning.in_range).join(keys, self._feed.key, "left_semi")
 
     def _as_events(self, rows: DataFrame, kind: Column, digest: Column) -> DataFrame:
         latest = F.col(f"`{self._feed.latest_by}`") if self._feed.latest_by else F.lit(None).cast("int")

@@ -1,6 +1,7 @@
 """Spares a small merge the shuffle of the whole table, which Spark would do for a merge that also inserts."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,15 +12,27 @@ _MOST_KEYS = 100_000
 _SLOTS_PER_KEY = 16
 
 
-def pruning(keys: DataFrame, count: int) -> list[str]:
-    """SQL conditions that hold for each `stored` row with one of these keys, and for about 1% of the others."""
+class Pruning(NamedTuple):
+    """SQL conditions that hold for each `stored` row with one of some keys."""
+
+    in_range: str = "true"
+    """Lets Iceberg skip whole files."""
+    bloom_filter: Sequence[str] = ()
+    """Holds for about 1% of the other rows. It is long, and so slows the planning of a query."""
+
+    @property
+    def conditions(self) -> list[str]:
+        return [self.in_range, *self.bloom_filter]
+
+
+def pruning(keys: DataFrame, count: int) -> Pruning:
     if count > _MOST_KEYS:
-        return []
+        return Pruning()
     first, kind = keys.dtypes[0]
     found = keys.select(first, F.xxhash64(*keys.columns)).toArrow()
     low, high = (_literal(value, kind) for value in pc.min_max(found.column(0)).as_py().values())
-    in_range = f"stored.`{first}` BETWEEN {low} AND {high}"  # Lets Iceberg skip whole files.
-    return [in_range, *_bloom_filter(found.column(1).to_numpy(), keys.columns)]
+    in_range = f"stored.`{first}` BETWEEN {low} AND {high}"
+    return Pruning(in_range, _bloom_filter(found.column(1).to_numpy(), keys.columns))
 
 
 def _bloom_filter(hashes: np.typing.NDArray[np.int64], key: Sequence[str]) -> list[str]:

@@ -26,6 +26,8 @@ _LOCAL_SETTINGS = {
     "spark.sql.codegen.cache.maxEntries": "2000",
     "spark.python.daemon.module": "headwater.local.spark_daemon",
     "spark.ui.enabled": "false",
+    # Spark describes each plan for its web page again and again, even where there is none.
+    "spark.sql.ui.explainMode": "simple",
     "spark.ui.showConsoleProgress": "false",
     "spark.sql.shuffle.partitions": str(4 * (os.cpu_count() or 2)),
     "spark.sql.warehouse.dir": tempfile.gettempdir(),

@@ -128,6 +128,6 @@ def test_narrowing_keeps_each_wanted_row_and_few_others(spark, kind):
     first = {"date": "date_from_unix_date(int(id))", "timestamp": "timestamp_micros(id)", "decimal(9,8)": "id / 1e8"}
     rows = spark.range(10_000).selectExpr(f"CAST({first.get(kind, 'id')} AS {spark_type(kind)}) AS a", "id AS b")
     wanted = rows.where("b % 100 = 0")
-    kept = {row.b for row in rows.alias("stored").where(" AND ".join(pruning(wanted, 100))).collect()}
+    kept = {row.b for row in rows.alias("stored").where(" AND ".join(pruning(wanted, 100).conditions)).collect()}
     assert kept >= set(range(0, 10_000, 100))
     assert len(kept) < 400
