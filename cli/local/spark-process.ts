@@ -22,7 +22,8 @@ export class SparkProcess extends StageProcess {
     const [java, python] = [findJava(), withSpark(localPython())];
     super(python);
     this.log = join(lake, "logs", `spark-${new Date().toISOString().replace(/[-:.]/g, "")}.log`);
-    this.archive = classArchive(java, python.executable);
+    // With this variable, PySpark joins a JVM that is already up.
+    this.archive = process.env.PYSPARK_GATEWAY_PORT ? undefined : classArchive(java, python.executable);
     process.stderr.write(`starting Spark, which logs to ${this.log}\n`);
     const landingFolders = feeds.map((feed) => join(lake, "landing", feed));
     this.send({ type: "startSpark", log: this.log, landingFolders, classArchive: this.archive, ...needs });
