@@ -48,6 +48,8 @@ class Manifest(Value):
     """Paths that the source no longer lists."""
     source: int = 0
     """Counts the changes of `source.path`. Equal paths in different source folders are different files."""
+    touches: list[LandedFile] = msgspec.field(default_factory=list)
+    """Files that were written again with the same bytes. Only the first time is told."""
     version: int = VERSION
 
 

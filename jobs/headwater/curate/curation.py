@@ -9,6 +9,7 @@ from pyspark.sql import SparkSession
 
 from headwater.curate import recovery
 from headwater.curate.delivery import Delivery
+from headwater.curate.doubts import note_doubts
 from headwater.curate.evolution import Evolution, evolution, shape_of
 from headwater.curate.history import History
 from headwater.curate.log import Load, load_of
@@ -59,9 +60,10 @@ class Curation:
             writer = Writer(self._settings, self._tables, validation, stack)
             plan = self._planner.decide(writer)
             self._check_assumed_feeds(plan, writer)
+            doubts = note_doubts(self._settings, self._history, self._record)
             loads = [load_of(self._history, self._history[id]) for id in sorted(self._planner.reported)]
             alerts = alerts_for(loads, validation.partial_snapshots) + stream_alerts(loads, self._settings.feed)
-            owed = Owed(alerts=alerts)
+            owed = Owed(alerts=alerts + doubts)
             self._commit(
                 plan, changes, writer, replace(self._record, last_batch=last_batch, secrets=secrets, owed=owed)
             )
@@ -118,6 +120,15 @@ class Curation:
         actual = self._tables.shape() if unsure else None
         if actual is None:
             return
+        if plan.rebuilds and any(
+            it.reading and (it.reading.deletes_keys or it.reading.counts.deleted) for it in unsure
+        ):
+            raise WouldLoseData(
+                [
+                    "the earlier versions of the feed were lost with state/, so it is not known which keys each file "
+                    "deletes (headwater replay reads all under today's)"
+                ]
+            )
         columns = [it.name for it in self._settings.feed.columns if actual.types.get(it.name) == it.type]
         if misread := writer.misread(unsure, columns):
             raise WouldLoseData(

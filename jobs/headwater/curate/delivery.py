@@ -70,8 +70,14 @@ class Delivery(msgspec.Struct, frozen=True, omit_defaults=True):
     paths: tuple[str, ...] = ()
     """Where the source has its content, or last had it. Empty once every copy has been overwritten."""
     copied_to: str | None = None
-    """The last path at which its bytes turned up with another time, and were taken for a copy."""
+    """The last path at which its bytes turned up, and were taken for a copy."""
+    was_touched: bool = False
+    """Whether the partner has written it again with the same bytes."""
     overwritten_by: DeliveryId | None = None
+    displaced_at: str | None = None
+    """Where it was overwritten, if that was by a move or a copy of another loaded file."""
+    is_spared: bool = False
+    """It was displaced while the feed was in append mode, so it stays whichever mode the other file was read in."""
     overwrote: tuple[DeliveryId, ...] = ()
 
     reading: Reading | None = None
@@ -83,6 +89,8 @@ class Delivery(msgspec.Struct, frozen=True, omit_defaults=True):
     """Whether any run has read it without holding it."""
     has_repeats: bool = False
     """Whether some of its rows were unchanged, so that the table has them under an earlier delivery."""
+    was_revived: bool = False
+    """Whether it had been replaced, and stands again because a copy has turned up."""
     renamed: str | None = None
 
     @property

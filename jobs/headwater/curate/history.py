@@ -21,6 +21,10 @@ class History:
     """The latest delivery of each content, by its key in landing/."""
     paths: MutableMapping[str, PathRecord] = field(default_factory=dict)
     changed: set[DeliveryId] = field(default_factory=set)
+    displaced: set[DeliveryId] = field(default_factory=set)
+    """Those of the changed deliveries that another file was moved over."""
+    returned: set[DeliveryId] = field(default_factory=set)
+    """Those that had been overwritten, and have turned up again."""
     before_reading_all: Callable[[], None] = lambda: None
     """Lets a store prepare for the rare work that goes through every delivery."""
 
@@ -50,8 +54,8 @@ class History:
         if reading.held:
             # A file that was once loaded is held only by a rebuild, which a later replay can undo.
             is_dropped = delivery.overwritten_by and not delivery.was_loaded and reading.mode != "append"
-            return "replaced" if is_dropped else "held"
-        successor = self._successor(delivery)
+            return "replaced" if is_dropped and not delivery.is_spared else "held"
+        successor = self.successor(delivery)
         is_replaced = successor and successor.reading and successor.reading.mode == "replace"
         return "replaced" if is_replaced or _is_mere_repeat(delivery) else "loaded"
 
@@ -70,7 +74,7 @@ class History:
             seen.update(it.id for it in passed)
 
     def replaced_by(self, delivery: Delivery) -> list[Delivery]:
-        return [earlier for earlier in self.predecessors(delivery) if self._successor(earlier) == delivery]
+        return [earlier for earlier in self.predecessors(delivery) if self.successor(earlier) == delivery]
 
     def affected(self) -> list[Delivery]:
         """Every delivery whose state may have changed, in order."""
@@ -85,10 +89,10 @@ class History:
             yield self[id]
             id = self[id].previous if record.delivered else None
 
-    def _successor(self, delivery: Delivery) -> Delivery | None:
+    def successor(self, delivery: Delivery) -> Delivery | None:
         """The first file that loaded after this one was overwritten, in its place."""
         earlier, id, seen = delivery.id, delivery.overwritten_by, {delivery.id}
-        while id and id not in seen:
+        while id and id not in seen and not self[earlier].is_spared:
             later = self[id]
             if _can_replace(later):
                 return later
@@ -110,16 +114,20 @@ class History:
         restored = [file for file in moves if self._is_restored(file)]
         for file in moves:
             if file not in restored:
-                self._arrive(self.contents[file.key], file)
+                self._move(self.contents[file.key], file)
         # A move back keeps its old time, so it is older than any new file that came beside it.
         for number, file in enumerate([*restored, *manifest.files], 1):
             self.deliver(DeliveryId(manifest.batch, number), file, manifest.source)
         landed = {file.key for file in manifest.files}
         for file in manifest.moves:
             if file.key in landed:
-                self._arrive(self.contents[file.key], file)
-            if file.is_copy and file.key in self.contents:
-                self.update(self.contents[file.key], copied_to=file.path)
+                self._move(self.contents[file.key], file)
+            mover = self[self.contents[file.key]] if file.key in self.contents else None
+            if mover and (file.is_copy or (not file.moved_from and file.path != mover.file.path)):
+                self.update(mover.id, copied_to=file.path)
+        for file in manifest.touches:
+            if file.key in self.contents:
+                self.update(self.contents[file.key], was_touched=True)
 
     def deliver(self, id: DeliveryId, file: LandedFile, source: int) -> None:
         previous, earlier = self.at(file.path).delivered, self.contents.get(file.key)
@@ -163,7 +171,15 @@ class History:
     def _leave(self, id: DeliveryId, path: str | None) -> None:
         self.update(id, paths=tuple(other for other in self[id].paths if other != path))
 
-    def _arrive(self, id: DeliveryId, file: LandedFile) -> None:
+    def _move(self, id: DeliveryId, file: LandedFile) -> None:
+        if self[id].overwritten_by:
+            self.returned.add(id)
+        if displaced := self._arrive(id, file):
+            self.update(displaced, displaced_at=file.path)
+            self.displaced.add(displaced)
+
+    def _arrive(self, id: DeliveryId, file: LandedFile) -> DeliveryId | None:
+        """Gives the delivery whose last copy it overwrites."""
         self._link(id, None)
         self.update(id, paths=tuple(dict.fromkeys([*self[id].paths, file.path])))
         self.paths[file.path] = replace(self.at(file.path), arrived=id)
@@ -172,13 +188,15 @@ class History:
             self._leave(overwritten, file.path)
             if not self[overwritten].paths:
                 self._link(overwritten, id)
+                return overwritten
+        return None
 
     def _link(self, id: DeliveryId, successor: DeliveryId | None) -> None:
         if former := self[id].overwritten_by:
             self.update(former, overwrote=_without(self[former].overwrote, id))
         if successor:
             self.update(successor, overwrote=(*self[successor].overwrote, id))
-        self.update(id, overwritten_by=successor)
+        self.update(id, overwritten_by=successor, displaced_at=None, is_spared=False)
 
 
 def _can_replace(delivery: Delivery) -> bool:

@@ -1,5 +1,6 @@
 """The load log, f_loads. Each row is made from the history, which it shows to those who query."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Literal
 
@@ -46,7 +47,7 @@ def load_of(history: History, delivery: Delivery) -> Load:
         rows_loaded=counts.loaded,
         rows_superseded=counts.read - counts.rejected - counts.loaded,
         rows_rejected=counts.rejected,
-        message=" ".join(_remarks(delivery, state)) or None,
+        message=" ".join([*_remarks(delivery, state), *_later_events(delivery, state)]) or None,
         hw_batch=delivery.id.batch,
         hw_delivery=delivery.id.number,
         delivered_at=batch_time(delivery.id.batch).replace(tzinfo=None),
@@ -72,8 +73,27 @@ def _remarks(delivery: Delivery, state: State) -> list[str]:
         remarks.append("The partner has replaced it since, so it will not be tried again.")
     if delivery.kind == "restored":
         remarks.append("It is an earlier file that the partner moved back over a later one.")
-    if delivery.copied_to:
-        remarks.append(f"{delivery.copied_to} has the same bytes. It was taken for a copy, and not loaded again.")
-    if delivery.renamed:
-        remarks.append(f"Another file has taken its name, so its rows have the hw_file {delivery.renamed}.")
     return remarks
+
+
+def _later_events(delivery: Delivery, state: State) -> Iterator[str]:
+    """What the partner has done to the file since, wherever that could be meant in another way than it was taken."""
+    mode = delivery.reading and delivery.reading.mode
+    if delivery.copied_to:
+        yield f"{delivery.copied_to} has the same bytes. It was taken for a copy, and not loaded again."
+    if delivery.was_touched and mode != "replace":
+        yield (
+            "It has since been written again with the same bytes, which is no delivery. If it was meant as one, "
+            "have it sent under a new name."
+        )
+    if delivery.displaced_at and state == "replaced" and delivery.was_loaded:
+        yield (
+            f"Its rows were removed, since another file was moved over it at {delivery.displaced_at}. To keep the "
+            "rows of files whose names rotate, set load.mode to append."
+        )
+    if delivery.was_revived and state == "loaded":
+        yield "It had been replaced, and its rows came back when a copy of it turned up."
+    if delivery.renamed:
+        yield f"Another file has taken its name, so its rows have the hw_file {delivery.renamed}."
+    if delivery.renamed and state == "loaded" and mode == "replace":
+        yield "The rows of both are kept. If the later file was meant to correct this one, retract this one."

@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping
 
 from msgspec.structs import replace
 
-from headwater.curate.delivery import Counts, DeliveryId, Reading
+from headwater.curate.delivery import Counts, Delivery, DeliveryId, Reading, State
 from headwater.curate.history import History
 from headwater.curate.log import Load
 from headwater.curate.planning import Summary
@@ -57,6 +57,8 @@ def adopt_log(
             is_retracted=load.status == "retracted",
             has_repeats=load.rows_unchanged > 0,
         )
+    for id, load in log.items():
+        _keep_state(history, history[id], load.state)
     summary = Summary()
     for delivery in history.all():
         reading = delivery.reading
@@ -68,6 +70,15 @@ def adopt_log(
             summary.last_applied = delivery.id
             summary.has_deletions |= reading is not None and reading.deletes_keys
     return summary
+
+
+def _keep_state(history: History, delivery: Delivery, logged: State | None) -> None:
+    """The log knows which files were replaced, where the mode that each run had can only be guessed."""
+    successor, state = history.successor(delivery), history.state(delivery)
+    if (logged, state) == ("replaced", "loaded") and successor and successor.reading:
+        history.update(successor.id, reading=replace(successor.reading, mode="replace"))
+    elif (logged, state) == ("loaded", "replaced"):
+        history.update(delivery.id, is_spared=True)
 
 
 def _reading(load: Load, mode: Mode) -> Reading:

@@ -73,6 +73,9 @@ class Planner:
     # What the run is asked to do
 
     def load_pending(self) -> None:
+        for id in self._history.displaced:
+            if self._unread.mode == "append" and self._history[id].displaced_at:
+                self._history.update(id, is_spared=True)
         for delivery in self._history.affected():
             if self._history.state(delivery) == "pending":
                 self._judge(delivery)
@@ -123,7 +126,8 @@ class Planner:
         """Until it is read, it is presumed to load."""
         self._before.setdefault(delivery.id, delivery.reading)
         counts = delivery.reading.counts if delivery.reading else Counts()
-        self._history.update(delivery.id, reading=replace(self._unread, counts=counts))
+        is_spared = delivery.is_spared and self._unread.mode == "append"
+        self._history.update(delivery.id, reading=replace(self._unread, counts=counts), is_spared=is_spared)
         self._history.changed.add(delivery.id)
         self.judged.add(delivery.id)
 
@@ -216,6 +220,8 @@ class Planner:
                 history.update(delivery.id, reading=self._counted(delivery, tally))
             if delivery.id in tally.repeats:
                 history.update(delivery.id, has_repeats=True)
+            if delivery.id in history.returned and delivery.was_loaded and not delivery.is_applied:
+                history.update(delivery.id, was_revived=True)
         affected = history.affected()
         for delivery in affected:
             was_loaded = delivery.was_loaded or (delivery.reading is not None and not delivery.reading.held)

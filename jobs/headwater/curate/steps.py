@@ -126,7 +126,7 @@ class Steps:
         files = size = 0
         for manifest in map(Manifests(self._settings).read, batches):
             yield manifest
-            files += len(manifest.files)
+            files += len(manifest.files) + len(manifest.touches)
             size += sum(file.size for file in manifest.files)
             if files >= FILES_PER_STEP or size >= BYTES_PER_STEP:
                 return

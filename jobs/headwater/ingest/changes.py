@@ -1,16 +1,19 @@
 """Works out what happened at the source since the last run: which content is new, moved, copied or merely touched."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Optional
 
 from msgspec.structs import replace
 
-from headwater.ingest.copies import is_archived_copy, is_named_after, is_relocation
+from headwater.ingest.copies import depth_in_archive, is_archived_copy, is_named_after, is_relocation
 from headwater.ingest.ledger import Entry, Ledger, Sighting
 from headwater.ingest.source import RemoteFile
 from headwater.manifests import LandedFile, Manifest
+
+# Files with only a header can share their bytes by the thousand.
+_ORIGINALS_COMPARED = 16
 
 
 @dataclass
@@ -59,9 +62,15 @@ class Observer:
         self._moves: list[LandedFile] = []
         self._touches: list[tuple[RemoteFile, Entry]] = []
         self._stamps: dict[str, str] = {}
+        self._answers: dict[tuple[RemoteFile, str], bool] = {}
 
     def is_known(self, file: RemoteFile, sha256: str) -> bool:
-        """Whether these bytes are no new content, so that they need not land."""
+        """Whether these bytes are no new content, so that they need not land. A broken download may ask twice."""
+        if (file, sha256) not in self._answers:
+            self._answers[file, sha256] = self._recognise(file, sha256)
+        return self._answers[file, sha256]
+
+    def _recognise(self, file: RemoteFile, sha256: str) -> bool:
         here = self._ledger.files.get(file.path)
         is_as_before = here is not None and bool(here.key) and here.sha256 == sha256
         renamed = self._renamed(file, sha256)
@@ -70,7 +79,7 @@ class Observer:
         if here and is_as_before and (here.mtime == file.mtime or not has_moved_on):
             self._departed[sha256].pop(file.path, None)
             self._touches.append((file, here))
-            if here.mtime != file.mtime:
+            if _is_written_again(file, here):
                 self.touched.append(file.path)
             return True
         origin = renamed or self._relocated(file, sha256) or self._seen_earlier(file, sha256)
@@ -85,6 +94,9 @@ class Observer:
     def manifest(self, batch: str, landed: Iterable[LandedFile]) -> Optional[Manifest]:
         """The facts since the last manifest, which are also put in the ledger. None where curate need not know."""
         landed = self._without_copies(landed)
+        # A file that turns out to be in its place still has been copied, and not moved.
+        stayed = {(file.path, entry.key) for file, entry in self._touches}
+        self._moves = [replace(it, moved_from=None) if (it.moved_from, it.key) in stayed else it for it in self._moves]
         left = {(file.moved_from, file.key) for file in self._moves}
 
         def described(files: Iterable[LandedFile]) -> list[LandedFile]:
@@ -96,26 +108,33 @@ class Observer:
             )
             return sorted(found, key=lambda file: (file.mtime, file.path))
 
-        files = described(map(self._annotated, landed))
-        manifest = Manifest(batch, files, described(self._moves), self.unreported_absences, self._source)
-        self._ledger.record(manifest)
+        touches = [
+            LandedFile(file.path, entry.key, entry.size, file.mtime, entry.sha256, stamp=file.stamp)
+            for file, entry in self._touches
+            if _is_written_again(file, entry) and not entry.was_touched
+        ]
+        files, moves = list(self._annotated(described(landed))), described(self._moves)
+        manifest = Manifest(batch, files, moves, self.unreported_absences, self._source, touches)
         for file, entry in self._touches:
             self._ledger.touch(file, entry)
-        self._moves, self._touches, self.unreported_absences, self._stamps = [], [], [], {}
-        return manifest if manifest.files or manifest.moves else None
+        self._ledger.record(manifest)
+        self._moves, self._touches, self.unreported_absences, self._stamps, self._answers = [], [], [], {}, {}
+        return manifest if files or moves or touches else None
 
     def _without_copies(self, landed: Iterable[LandedFile]) -> list[LandedFile]:
         """An archived copy may land in the same batch as its original. It then becomes a move."""
         originals: dict[str, list[LandedFile]] = defaultdict(list)
-        for file in sorted(landed, key=lambda file: (file.mtime, file.path)):
-            earlier = reversed(originals[file.sha256] if file.size else [])
-            original = next(
-                (it for it in earlier if it.mtime < file.mtime and is_archived_copy(it.path, file.path)), None
-            )
-            if original:
-                self._moves.append(replace(file, key=original.key, stamp=self._stamps.get(file.path, ""), is_copy=True))
+        copies = []
+        for file in sorted(landed, key=lambda file: (file.mtime, depth_in_archive(file.path), file.path)):
+            if original := _original_of(file, originals[file.sha256]):
+                copies.append(replace(file, key=original.key, stamp=self._stamps.get(file.path, ""), is_copy=True))
             else:
                 originals[file.sha256].append(file)
+        # Where an earlier delivery had these bytes too, the copy was taken for a copy of that one.
+        for at, move in enumerate(self._moves):
+            if move.is_copy and not move.moved_from and (original := _original_of(move, originals[move.sha256])):
+                self._moves[at] = replace(move, key=original.key)
+        self._moves += copies
         return [file for files in originals.values() for file in files]
 
     def _renamed(self, file: RemoteFile, sha256: str) -> Optional[Sighting]:
@@ -149,12 +168,26 @@ class Observer:
                 return seen if has_its_path and not is_present else replace(seen, path="")
         return None
 
-    def _annotated(self, file: LandedFile) -> LandedFile:
-        notes = [file.note] if file.note else []
-        equal = self._ledger.contents.get(file.sha256)
-        if equal and file.size:
-            notes.append(f"It has the same bytes as the earlier {equal[0].path}, and was taken for a new delivery.")
-        return replace(file, stamp=self._stamps.get(file.path, file.stamp), note=" ".join(notes) or None)
+    def _annotated(self, files: Iterable[LandedFile]) -> Iterator[LandedFile]:
+        in_batch: dict[str, str] = {}
+        for file in files:
+            notes = [file.note] if file.note else []
+            seen = self._ledger.contents.get(file.sha256)
+            if file.size and (equal := in_batch.get(file.sha256) or (seen and seen[0].path)):
+                notes.append(f"It has the same bytes as the earlier {equal}, and was taken for a new delivery.")
+            in_batch[file.sha256] = file.path
+            yield replace(file, stamp=self._stamps.get(file.path, file.stamp), note=" ".join(notes) or None)
+
+
+def _is_written_again(file: RemoteFile, entry: Entry) -> bool:
+    """Where the source gives no times, only its having been away shows that."""
+    return entry.mtime != file.mtime or not (file.mtime or entry.is_present)
+
+
+def _original_of(file: LandedFile, equals: Sequence[LandedFile]) -> Optional[LandedFile]:
+    """The latest of these files, which have its bytes, of which it can be an archived copy."""
+    earlier = reversed(equals[-_ORIGINALS_COMPARED:] if file.size else [])
+    return next((it for it in earlier if it.mtime <= file.mtime and is_archived_copy(it.path, file.path)), None)
 
 
 def _may_have_moved(differences: Differences) -> set[str]:

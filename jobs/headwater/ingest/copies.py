@@ -29,6 +29,11 @@ def is_relocation(old: str, new: str) -> bool:
     return is_archived_copy(old, new) or is_named_after(old, new)
 
 
+def depth_in_archive(path: str) -> tuple[int, int]:
+    """Sorts a file before its archived copies."""
+    return len(_archive_words(path)), path.count("/")
+
+
 def is_named_after(old: str, new: str) -> bool:
     return posixpath.basename(new).startswith(posixpath.basename(old).partition(".")[0])
 

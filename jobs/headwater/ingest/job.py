@@ -48,13 +48,16 @@ class _Ingest:
         if self._state.is_other_source(self._rules.path):
             self._adopt(unfinished)
             unfinished = None
-        self._state.enter_source(self._rules.path)
         try:
             source = source_of(self._settings, has_delivered=bool(self._state.root.last_batch or unfinished))
             listing = await list_files(source)
         except VisibleError:
             self._adopt(unfinished)
             raise
+        # A wrong path that is put right again must not make the old folder a new one.
+        paths = (file.path for file in listing.files)
+        if not self._state.is_other_source(self._rules.path) or any(map(wanted(self._rules), paths)):
+            self._state.enter_source(self._rules.path)
         if unfinished:
             await self._resume(unfinished, source, listing)
         unmarked = await self._fetch_news(source, listing)

@@ -26,6 +26,8 @@ class Entry(Value, array_like=True):
     is_present: bool = True
     former_key: str = ""
     """After a change of `source.path`: the content that this path had in the old folder."""
+    was_touched: bool = False
+    """Whether a manifest has told that it was written again with the same bytes."""
 
     def matches(self, file: RemoteFile) -> bool:
         return self.is_present and (self.size, self.mtime, self.stamp) == (file.size, file.mtime, file.stamp)
@@ -59,9 +61,11 @@ class Ledger:
         for file in manifest.moves:
             if file.moved_from and self.key_at(file.moved_from) == file.key:
                 self.files[file.moved_from] = replace(self.files[file.moved_from], key="", is_present=False)
-        for file in [*manifest.moves, *manifest.files]:
-            self.files[file.path] = Entry(file.size, file.mtime, file.stamp, file.sha256, file.key)
-            self.note_sighting(file)
+        for files, was_touched in ((manifest.moves, False), (manifest.files, False), (manifest.touches, True)):
+            for file in files:
+                entry = Entry(file.size, file.mtime, file.stamp, file.sha256, file.key, was_touched=was_touched)
+                self.files[file.path] = entry
+                self.note_sighting(file)
 
     def note_sighting(self, file: LandedFile) -> None:
         outdated = {(file.key, file.path), (file.key, file.moved_from)}

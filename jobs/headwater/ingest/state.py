@@ -119,7 +119,9 @@ class IngestState:
             self.publish(Manifest(self.next_batch(), [], untold))
 
     def _advance(self, manifest: Manifest) -> None:
-        landing = self.root.last_landing if manifest.moves and not manifest.files else manifest.batch
+        landing = (
+            self.root.last_landing if (manifest.moves or manifest.touches) and not manifest.files else manifest.batch
+        )
         self.root = replace(self.root, last_batch=manifest.batch, last_landing=landing, source=manifest.source)
 
 

@@ -1,18 +1,28 @@
 """Real ingest on a folder, and then the history. A file's text stands for its rows, so no Spark is needed."""
 
 import asyncio
+from copy import copy
 
 import pytest
 
 from headwater.curate.delivery import Counts, Reading
+from headwater.curate.doubts import note_doubts
 from headwater.curate.history import History
-from headwater.curate.migration import record_facts
+from headwater.curate.log import load_of
+from headwater.curate.migration import adopt_log, record_facts
+from headwater.curate.naming import settle_names
 from headwater.curate.pick_winner import Tally
 from headwater.curate.planning import Planner, Summary
 from headwater.curate.request import Retraction
+from headwater.curate.state import Record
+from headwater.errors import VisibleError
 from headwater.ingest import job as ingest
+from headwater.ingest.changes import Differences, Observer
 from headwater.ingest.folder_source import FolderSource
+from headwater.ingest.ledger import Entry, Ledger
+from headwater.ingest.source import RemoteFile
 from headwater.manifests import LandedFile, Manifest, Manifests
+from headwater.settings import mode_of
 from local_lake import Lake
 
 KEYLESS = {"columns": {"id": "int"}}
@@ -24,15 +34,23 @@ MARKED = {**KEYLESS, "source": {"doneMarker": "{name}.done"}}
 class Nights(Lake):
     def __init__(self, folder, feed):
         super().__init__(folder, feed)
-        self.history, self.summary, self.last_batch = History(), Summary(), ""
+        self.history, self.summary, self.last_batch, self.feeds = History(), Summary(), "", {}
 
     def play(self, story):
-        """Steps are `PATH=TEXT`, `OLD>NEW`, `-PATH`, `@SOURCE_PATH`, `!PATH` to retract, and `;` for a night."""
+        """Steps are `PATH=TEXT`, `OLD>NEW`, `-PATH`, `@SOURCE_PATH`, `!PATH` to retract, and `;` for a night.
+
+        `OLD+NEW` is a copy that keeps its time, and `:MODE` changes the load mode.
+        """
         for step in story.split():
             if step == ";" or step.startswith("!"):
                 self.night(step[1:])
             elif step.startswith("@"):
                 self.feed = {**self.feed, "source": {"path": step[1:]}}
+            elif step.startswith(":"):
+                self.feed = {**self.feed, "load": {"mode": step[1:]}}
+            elif "+" in step:
+                old, new = step.split("+")
+                self.put(new, (self.drop / old).read_bytes(), (self.drop / old).stat().st_mtime)
             elif step.startswith("-"):
                 (self.drop / step[1:]).unlink()
             elif ">" in step:
@@ -43,17 +61,25 @@ class Nights(Lake):
 
     def night(self, retract=""):
         """Gives the texts of the files that stand, in order."""
-        settings, self.history.changed = self.settings, set()
+        settings, before = self.settings, Record(last_batch=self.last_batch, summary=copy(self.summary))
+        self.history = History(self.history.deliveries, self.history.contents, self.history.paths)
+        self.feeds[settings.feed_digest] = settings.feed
         ingest.run(settings)
-        planner = Planner(self.history, self.summary, {settings.feed_digest: settings.feed}, settings.feed_digest)
+        planner = Planner(self.history, self.summary, self.feeds, settings.feed_digest)
         for batch in Manifests(settings).batches(after=self.last_batch):
             record_facts(self.history, Manifests(settings).read(batch))
             self.last_batch = batch
         if retract:
             planner.retract(Retraction(retract))
         planner.load_pending()
-        planner.decide(self)
+        plan = planner.decide(self)
+        note_doubts(settings, self.history, before)
+        if mode_of(settings.feed) == "replace":
+            settle_names(self.history, plan.add)
         return " ".join(self.text(it) for it in self.history.all() if self.history.stands(it))
+
+    def messages(self):
+        return [load_of(self.history, it).message or "" for it in self.history.all()]
 
     def text(self, delivery):
         return (self.folder / delivery.file.key).read_text()
@@ -93,6 +119,14 @@ STORIES = {
     "a file that was moved back is retracted": (APPENDING, "a=X ; a>bak/a a=Y ; bak/a>a ; !a", "Y"),
     "a day is archived without its marker": (MARKED, "d=mon d.done= ; d>archive/d d=tue d.done=", "mon tue"),
     "an unmarked new file is not let in by a move": (MARKED, "d=mon d.done= ; d>archive/d e=new", "mon"),
+    "a copy with the same time comes beside its original": (APPENDING, "d=mon d+archive/d_1", "mon"),
+    "a copy comes beside an original that equals an earlier day": (
+        KEYLESS,
+        "d=X archive/1=X ; d=Y archive/2=Y ; d=X archive/3=X ; d=Z",
+        "X Y X Z",
+    ),
+    "rotation drops nothing once the mode is append": (KEYLESS, "d0=A ; d0>d1 d0=B ; :append d0>d1 d0=C", "A B C"),
+    "source.path names an empty folder for a night": (KEYLESS, "a=v1 ; @/typo -a ; @/ a=v2", "v2"),
 }
 
 
@@ -101,15 +135,79 @@ def test_what_stands(tmp_path, feed, story, standing):
     assert Nights(tmp_path, feed).play(story) == standing
 
 
+DOUBTS = {
+    "a backup keeps a corrected file's rows": (KEYLESS, "a=bad ; a+bak/a a=fix", 0, "meant to correct this one"),
+    "a copy keeps its time": (KEYLESS, "a=A ; a+bak/a", 0, "bak/a has the same bytes"),
+    "a late copy revives a replaced file": (KEYLESS, "a=bad ; a=fix ; archive/a=bad", 0, "its rows came back"),
+    "rotation drops the oldest day": (KEYLESS, "d0=A ; d0>d1 d0=B ; d0>d1 d0=C", 0, "moved over it at d1"),
+    "an appended day equals the last": (APPENDING, "d=X ; d=X", 0, "written again with the same bytes"),
+    "a weekday's name returns with the same bytes": (KEYED, "mon=A tue=B ; mon=A", 0, "written again"),
+    "equal files come on one night": (KEYLESS, "archive/1=A d=A", 1, "same bytes as the earlier archive/1"),
+    "an appended file has grown": (APPENDING, "d=half ; d=halfway", 1, "in the table twice"),
+    "an old file comes after a newer one": (KEYED, ".mon=A tue=B ; .mon>mon", 1, "older than tue"),
+}
+
+
+@pytest.mark.parametrize(("feed", "story", "at", "remark"), DOUBTS.values(), ids=DOUBTS)
+def test_the_log_tells_what_could_be_meant_otherwise(tmp_path, feed, story, at, remark):
+    lake = Nights(tmp_path, feed)
+    lake.play(story)
+    assert [at for at, message in enumerate(lake.messages()) if remark in message] == [at]
+
+
+@pytest.mark.parametrize("feed", [KEYED, KEYLESS, APPENDING])
+def test_the_log_says_nothing_of_ordinary_nights(tmp_path, feed):
+    lake = Nights(tmp_path, feed)
+    lake.play("a=one b=two ; a=longer ; b>archive/b -a c=three")
+    assert lake.messages() == [""] * 4
+
+
+def test_only_the_first_touch_makes_work_for_curate(tmp_path):
+    lake = Nights(tmp_path, KEYED)
+    lake.play("a=A ; a=A ; a=A ; a=A")
+    assert len(Manifests(lake.settings).batches()) == 2
+
+
+def test_a_source_path_that_cannot_be_listed_is_never_entered(tmp_path):
+    lake = Nights(tmp_path, KEYLESS)
+    lake.play("a=v1")
+    lake.drop.rename(tmp_path / "away")
+    with pytest.raises(VisibleError, match="no folder"):
+        lake.play("@/typo")
+    (tmp_path / "away").rename(lake.drop)
+    assert lake.play("@/ a=v2") == "v2"
+
+
+def test_a_moved_file_whose_download_breaks_at_its_end_is_recognised_twice():
+    entry = Entry(1, 5, "", "sha", "key")
+    observer = Observer(Ledger({"in/a": entry}, {}), Differences(departed={"in/a": entry}), 0)
+    assert [observer.is_known(RemoteFile("out/a", b"", 1, 6), "sha") for _ in range(2)] == [True, True]
+    assert len(observer.manifest("1", []).moves) == 1
+
+
+@pytest.mark.parametrize(("story", "standing"), [("a=v1 ; a=v2 ; :append", "v2"), ("a=A b=B ; :append b>a", "A B")])
+def test_a_history_that_is_made_from_the_log_keeps_what_stood(tmp_path, story, standing):
+    lake = Nights(tmp_path, KEYLESS)
+    assert lake.play(story) == standing
+    log = {it.id: load_of(lake.history, it) for it in lake.history.all()}
+    in_table = {id for id, load in log.items() if load.state == "loaded"}
+    for guess in ("append", "replace"):
+        history, manifests = History(), Manifests(lake.settings)
+        for batch in manifests.batches():
+            record_facts(history, manifests.read(batch))
+        adopt_log(history, log, dict.fromkeys(lake.feeds, guess), in_table)
+        assert {it.id for it in history.all() if history.stands(it)} == in_table
+
+
 def killed_while_fetching(lake, monkeypatch, slow):
-    copy = FolderSource.copy
+    fetch = FolderSource.copy
 
     async def copy_or_die(source, file, sink):
         while file.path == slow:
             await asyncio.sleep(0.01)
             if any(lake.folder.glob("landing/f/*/[!.]*")):
                 raise RuntimeError("killed")
-        await copy(source, file, sink)
+        await fetch(source, file, sink)
 
     with monkeypatch.context() as patches:
         patches.setattr(FolderSource, "copy", copy_or_die)

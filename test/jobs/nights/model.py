@@ -47,6 +47,9 @@ class File:
     is_retracted: bool = False
     is_restored: bool = False
     overwritten_by: "File | None" = None
+    is_just_displaced: bool = False
+    is_spared: bool = False
+    """Another file was moved over it while the feed was in append mode."""
     next: "File | None" = None
     """The next delivery at the same path."""
 
@@ -56,7 +59,8 @@ class File:
 
     @property
     def is_dropped(self):
-        return self.is_held and self.overwritten_by and not self.was_loaded and self.rules.mode != "append"
+        is_overwritten = self.overwritten_by and not self.is_spared
+        return self.is_held and is_overwritten and not self.was_loaded and self.rules.mode != "append"
 
     @property
     def stands(self):
@@ -64,7 +68,7 @@ class File:
         while later and later not in seen and not later.is_loaded:
             seen.append(later)
             later = later.overwritten_by or (later.next if seen[-2].next is later else None)
-        later = None if later in seen else later
+        later = None if later in seen or any(it.is_spared for it in seen) else later
         is_repeat = self.is_restored and self.is_loaded and self.rules.mode == "append"
         return self.is_loaded and not is_repeat and not (later and later.rules.mode == "replace")
 
@@ -101,6 +105,8 @@ class Model:
             file.overwritten_by = self.files[-1]
             self.places = {path: self.files[-1] if it is file else it for path, it in self.places.items()}
             file = self.files[-1]
+        elif displaced := self.places.get(new):
+            displaced.is_just_displaced = list(self.places.values()).count(displaced) == 1
         self.put(file, new)
 
     def put(self, file, path):
@@ -117,6 +123,8 @@ class Model:
         unchecked = []
         for at, file in enumerate(self.files):
             is_replayed = replay_from is not None and at >= replay_from
+            file.is_spared |= file.is_just_displaced and rules.mode == "append"
+            file.is_just_displaced = False
             if file.is_dropped or (file.is_retracted and not is_replayed):
                 continue
             if file.is_retracted and file.is_held:
@@ -125,6 +133,7 @@ class Model:
                 if not (file.rules and not file.is_held and _removal_rules(file.rules) == _removal_rules(rules)):
                     unchecked.append(at)
                 file.rules, file.is_held = rules, rules.holds(file.rows)
+                file.is_spared &= rules.mode == "append"
         for at in unchecked:
             file = self.files[at]
             if rules.mode == "snapshot" and file.is_loaded:
