@@ -11,6 +11,7 @@ export interface JobEvent {
   file?: string;
   newFiles?: number;
   newBytes?: number;
+  subject?: string;
   isUsage?: boolean;
   isUnexpected?: boolean;
 }
@@ -69,13 +70,13 @@ export function exitStatus(outcomes: Outcome[]): number {
 }
 
 /** The line of progress for an event, if it deserves one. */
-export function progressOf({ feed, stage, event, message, counts, isUnexpected }: JobEvent, log: string): string {
+export function progressOf({ feed, stage, event, message, counts, subject, isUnexpected }: JobEvent, log: string): string {
   const figures = Object.entries(counts ?? {})
     .filter(([, count]) => count > 0)
     .map(([name, count]) => `${name.replace("_", " ")}: ${count.toLocaleString("en")}`);
   const label = event === "held" || event === "failed" ? `${event}: ` : "";
   const text = counts ? ["done", ...figures].join(", ") : `${message}${isUnexpected && log ? `\nSee ${log}.` : ""}`;
-  const isRepeat = event === "alert" && stage === "curate";
+  const isRepeat = event === "alert" && stage === "curate" && subject !== "older files could not be loaded";
   if (text === "" || isRepeat) return "";
   const shown = event === "failed" ? text.split("\n").map(printable).join("\n") : printable(text);
   return `${feed} ${stage}: ${label}${shown}\n`;

@@ -46,6 +46,7 @@ function ingest(context: PipelineContext): Statement[] {
   const { source } = deployed;
   return [
     ...addObjects(site, lake.bucket, folders(context, "landing", "manifests")),
+    ...(deployed.feed.source.keepLanded ? drainObjects(site, lake.bucket, folders(context, "landing")) : []),
     ...manageObjects(site, lake.bucket, [stateOf(context, "ingest")]),
     ...(source.kind === "stream"
       ? drainObjects(site, lake.bucket, Object.values(streamFolders(deployed.feed.name)))
@@ -75,8 +76,9 @@ function stopIdleRun(context: PipelineContext): Statement[] {
 function curate(context: PipelineContext): Statement[] {
   const { site, lake, deployed, secrets } = context;
   const { main, rejects, loads } = tablesOf(deployed.feed);
+  const expiry = `${stateOf(context, "ingest")}expiry/`;
   return [
-    ...readObjects(site, lake.bucket, folders(context, "landing", "manifests")),
+    ...readObjects(site, lake.bucket, [...folders(context, "landing", "manifests"), expiry]),
     ...manageObjects(site, lake.bucket, [stateOf(context, "curate"), ...folders(context, "erasures")]),
     ...destroyObjects(lake.bucket, erasures(context, "requests")),
     // An erasure's record names the folders that earlier versions of the feed have left.

@@ -2,7 +2,8 @@
 
 import hashlib
 import uuid
-from typing import Optional
+from collections.abc import Sequence
+from typing import NamedTuple, Optional
 
 import msgspec
 
@@ -28,17 +29,31 @@ class Checkpoint:
     def clear(self) -> None:
         self._write(None)
 
-    def reach(self, last_batch: str = "") -> None:
-        self._write(self._digest, last_batch)
+    def reach(self, last_batch: str = "", held: Sequence[str] = ()) -> None:
+        self._write(self._digest, last_batch, held)
 
     def last_batch(self) -> str:
         """What `reach` was given."""
         return str(msgspec.json.decode(self._storage.read(self._key) or b"{}").get("lastBatch", ""))
 
-    def _write(self, digest: Optional[str], last_batch: str = "") -> None:
+    def _write(self, digest: Optional[str], last_batch: str = "", held: Sequence[str] = ()) -> None:
         # The stamp tells later stages that this one has been at work, even on the same inputs.
-        document = {"version": 1, "inputs": digest, "lastBatch": last_batch, "stamp": uuid.uuid4().hex}
+        document = {"version": 1, "inputs": digest, "lastBatch": last_batch, "held": held, "stamp": uuid.uuid4().hex}
         self._storage.write(self._key, msgspec.json.encode(document))
+
+
+class FinishedRun(NamedTuple):
+    last_batch: str
+    held: list[str]
+    """The keys of the landed files that it left held."""
+
+
+def finished_run(settings: Settings, stage: str) -> Optional[FinishedRun]:
+    """The stage's last run, unless that did not finish."""
+    document = msgspec.json.decode(storage_at(settings.lake).read(checkpoint_key(settings, stage)) or b"{}")
+    return (
+        FinishedRun(document["lastBatch"], document["held"]) if document.get("inputs") and "held" in document else None
+    )
 
 
 def checkpoint_key(settings: Settings, stage: str) -> str:

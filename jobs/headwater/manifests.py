@@ -53,6 +53,10 @@ class Manifest(Value):
     version: int = VERSION
 
 
+def batch_name(time: datetime) -> str:
+    return f"{time:%Y%m%dT%H%M%S}{time.microsecond // 1000:03}Z"
+
+
 def batch_time(batch: str) -> datetime:
     return datetime.strptime(batch, "%Y%m%dT%H%M%S%fZ").replace(tzinfo=timezone.utc)
 

@@ -1,13 +1,16 @@
 """A source folder and a lake, with the stages that lead from one to the other."""
 
 import os
+import time
 from itertools import count
+from unittest.mock import Mock, patch
 
+from headwater import expiry
 from headwater.curate import job as curate
 from headwater.curate.request import Request, Retraction
 from headwater.ingest import job as ingest
 from headwater.lake.catalog import open_table
-from headwater.manifests import Manifests
+from headwater.manifests import Manifests, batch_time
 from headwater.storage import storage_at
 from support import settings_for
 
@@ -39,6 +42,14 @@ class Lake:
     def ingest(self):
         ingest.run(self.settings)
         return self.landed()
+
+    def expire(self, batch=None):
+        """Runs ingest at a time when this batch, or else every one, is just older than a keepLanded of one day."""
+        batch = batch or Manifests(self.settings).batches()[-1]
+        clock = Mock(time=lambda: batch_time(batch).timestamp() + 86_400.0005, monotonic=time.monotonic)
+        self.feed = {**self.feed, "source": {**self.feed.get("source", {}), "keepLanded": "1 day"}}
+        with patch.object(expiry, "time", clock):
+            ingest.run(self.settings)
 
     def landed(self):
         """What has landed since this was last asked, as {path: content}."""

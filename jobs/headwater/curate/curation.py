@@ -1,6 +1,6 @@
 """One step of a run: takes in new facts, plans, checks the plan, and only then writes."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from copy import deepcopy
 
@@ -16,12 +16,14 @@ from headwater.curate.log import Load, load_of
 from headwater.curate.migration import record_facts
 from headwater.curate.naming import settle_names
 from headwater.curate.owed import alerts_for, pay, stream_alerts
-from headwater.curate.planning import Plan, Planner, WouldLoseData
+from headwater.curate.planning import Plan, Planner
+from headwater.curate.refusals import WouldLoseData
 from headwater.curate.request import Replay, Request
 from headwater.curate.state import CurateState, Owed, Record
 from headwater.curate.tables import CuratedTables
 from headwater.curate.validate import Validation
 from headwater.curate.writing import Writer
+from headwater.expiry import Expiry
 from headwater.manifests import Manifest
 from headwater.monitor import Monitor
 from headwater.settings import Settings, mode_of
@@ -41,7 +43,8 @@ class Curation:
         self._history: History = state.history
         self._feeds = {**record.feeds, settings.feed_digest: settings.feed}
         self._summary = deepcopy(record.summary)
-        self._planner = Planner(self._history, self._summary, self._feeds, settings.feed_digest)
+        self._planner = Planner(self._history, self._summary, self._feeds, settings.feed_digest, self._expired)
+        self._starts_over = False
         self._shape = shape_of(settings.tables.main, settings.feed)
         tables.deleting_runs = recovery.deleting_runs(record)
 
@@ -83,10 +86,15 @@ class Curation:
             self._planner.replay(Replay())
         if actual is None and self._summary.last_applied:
             reasons = ["the table is gone"]
+            self._starts_over = request.replay is not None and request.replay.rebuild
         if reasons:
             self._monitor.log("rebuilding", f"making the table anew from the landed files, since {'; '.join(reasons)}")
             self._planner.rebuild()
         return needed
+
+    def _expired(self, keys: Collection[str]) -> Collection[str]:
+        """Once the table itself is gone, --rebuild may do without expired files. They are then held."""
+        return () if self._starts_over else Expiry(self._settings).expired(keys)
 
     def _is_empty(self) -> bool:
         return self._tables.main.exists() and self._tables.main.is_empty()

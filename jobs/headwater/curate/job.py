@@ -56,7 +56,7 @@ def run(
     loads = steps.run(request or Request(), bookmarked)
     _report(loads, monitor)
     steps.maintain_tables()
-    checkpoint.reach(steps.last_batch)
+    checkpoint.reach(steps.last_batch, steps.held_keys)
     return loads
 
 

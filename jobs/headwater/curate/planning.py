@@ -3,7 +3,7 @@
 Nothing is written here, so a plan that is refused leaves no trace.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -12,15 +12,20 @@ from msgspec.structs import replace
 from headwater.curate.delivery import Counts, Delivery, DeliveryId, Reading
 from headwater.curate.history import History
 from headwater.curate.pick_winner import Tally
+from headwater.curate.refusals import NeedsExpiredFiles, WouldLoseData
 from headwater.curate.request import Replay, Retraction
 from headwater.curate.shrinking import first_to_shrink, is_same_load
 from headwater.errors import UsageError
 from headwater.settings import Feed, mode_of
 
-
-class WouldLoseData(Exception):
-    def __init__(self, losses: Sequence[str]) -> None:
-        self.losses = losses
+_EXPIRED = (
+    "It has to be read again, and its landed copy has expired under source.keepLanded. Retract it, and have it sent "
+    "under a new name if its rows are wanted."
+)
+_TOO_LATE = (
+    "It could be read now, but loading it in its turn needs other files, whose landed copies have expired under "
+    "source.keepLanded. Retract it, and have it sent under a new name if its rows are still current."
+)
 
 
 @dataclass
@@ -54,14 +59,25 @@ class Summary:
 
 
 class Planner:
-    def __init__(self, history: History, summary: Summary, feeds: Mapping[str, Feed], digest: str) -> None:
-        """`feeds` has each version of the feed by its digest, and `digest` names today's."""
+    def __init__(
+        self,
+        history: History,
+        summary: Summary,
+        feeds: Mapping[str, Feed],
+        digest: str,
+        expired: Callable[[Collection[str]], Collection[str]] = lambda keys: (),
+    ) -> None:
+        """`feeds` has each version of the feed by its digest, and `digest` names today's.
+
+        `expired` picks out the keys of landed copies that have expired.
+        """
         self.judged: set[DeliveryId] = set()
         """The deliveries that this run reads under today's feed."""
         self.read: set[DeliveryId] = set()
         self._history = history
         self._summary = summary
         self._feeds = feeds
+        self._expired = expired
         self._feed = feeds[digest]
         self._unread = Reading(digest, mode_of(self._feed))
         self._before: dict[DeliveryId, Reading | None] = {}
@@ -69,6 +85,7 @@ class Planner:
         self._recounted: set[DeliveryId] = set()
         self._rebuilds = False
         self._may_lose = False
+        self._is_replay = False
 
     # What the run is asked to do
 
@@ -90,7 +107,7 @@ class Planner:
 
     def replay(self, replay: Replay) -> None:
         """Deliveries that do not stand move to today's feed too, and are read if they come to stand again."""
-        self._may_lose = replay.rebuild
+        self._may_lose, self._is_replay = replay.rebuild, True
         self._rebuilds |= replay.since is None or replay.rebuild
         for delivery in self._history.all():
             reading = delivery.reading
@@ -135,11 +152,16 @@ class Planner:
 
     def decide(self, reader: Reader) -> Plan:
         """A file that turns out to be held can change what else stands, so this repeats until nothing changes."""
-        self._read(reader, [it for it in map(self._history.__getitem__, sorted(self.judged)) if not it.was_loaded])
+        untried = [it for it in map(self._history.__getitem__, sorted(self.judged)) if not it.was_loaded]
+        gone = set(self._expired_among(untried))  # Those are dealt with below, if they would stand.
+        self._read(reader, [it for it in untried if it.id not in gone])
         while True:
             plan = self._plan()
             if unread := [delivery for delivery in plan.add if delivery.id not in self.read]:
-                self._read(reader, unread)
+                if gone := self._expired_among(unread):
+                    self._do_without(gone, plan.add)
+                else:
+                    self._read(reader, unread)
                 continue
             tally = reader.tally(plan) if self._feed.key else Tally()
             rows_before = (lambda: 0) if plan.rebuilds else reader.stored_rows
@@ -158,6 +180,31 @@ class Planner:
     def with_new_rejects(self) -> list[DeliveryId]:
         """The deliveries whose rejected rows may differ from what f_rejects has."""
         return sorted(self.read | self._retracted)
+
+    def _expired_among(self, deliveries: Sequence[Delivery]) -> list[DeliveryId]:
+        expired = self._expired([delivery.file.key for delivery in deliveries])
+        return [delivery.id for delivery in deliveries if delivery.file.key in expired]
+
+    def _do_without(self, gone: Sequence[DeliveryId], wanted: Sequence[Delivery]) -> None:
+        """Refuses what an operator asked for. An ordinary night goes on, and holds the file that is the cause."""
+        history, is_asked = self._history, self._rebuilds or self._is_replay or bool(self._retracted)
+        outside = [id for id in gone if not history[id].is_applied and (not is_asked or self._was_held(id))]
+        last = None if is_asked else self._summary.last_applied
+        late = next((it.id for it in wanted if not it.is_applied and last and it.id < last), None)
+        if outside:
+            causes = dict.fromkeys(outside, _EXPIRED)
+        elif late:
+            causes = {late: _TOO_LATE}
+        else:
+            raise NeedsExpiredFiles([history[id] for id in gone], is_replay=self._is_replay and not self._may_lose)
+        for id, message in causes.items():
+            self._hold(id, message)
+            self.judged.add(id)
+            self.read.add(id)
+
+    def _was_held(self, id: DeliveryId) -> bool:
+        before = self._before.get(id)
+        return before is not None and bool(before.held) and id not in self._retracted
 
     def _read(self, reader: Reader, deliveries: Sequence[Delivery]) -> None:
         losses = []

@@ -11,7 +11,7 @@ from headwater.curate.curation import Curation
 from headwater.curate.erasing import Eraser
 from headwater.curate.log import Load
 from headwater.curate.owed import pay
-from headwater.curate.planning import WouldLoseData
+from headwater.curate.refusals import WouldLoseData
 from headwater.curate.request import Erase, Request
 from headwater.curate.state import CurateState, Owed, Record
 from headwater.curate.tables import CuratedTables
@@ -26,7 +26,6 @@ from headwater.storage import storage_at
 
 FILES_PER_STEP = 20_000
 BYTES_PER_STEP = 10 << 30
-_LOSSES_SHOWN = 5
 
 
 class Steps:
@@ -77,6 +76,11 @@ class Steps:
     def last_batch(self) -> str:
         return self._state.accepted.last_batch if self._state.accepted else ""
 
+    @property
+    def held_keys(self) -> list[str]:
+        held = self._state.accepted.summary.held if self._state.accepted else []
+        return [self._state.history[id].file.key for id in held]
+
     def maintain_tables(self) -> None:
         tables = self._tables
         for table in (tables.main, tables.rejects, tables.loads):
@@ -91,7 +95,7 @@ class Steps:
         try:
             curation.run([], Request(), self._secrets, retries=False, rebuilds=False)
         except WouldLoseData as refusal:
-            raise UsageError(self._refusal(refusal.losses)) from None
+            raise UsageError(refusal.explained(self._settings.feed)) from None
 
     def _pay_earlier_run(self, record: Record) -> None:
         """Under the feed of that run, which today's may not fit."""
@@ -101,7 +105,7 @@ class Steps:
         try:
             return self._attempt(request, retries=True, rebuilds=rebuilds)
         except WouldLoseData as refusal:
-            message = self._refusal(refusal.losses)
+            message = refusal.explained(self._settings.feed)
         # A retry, or a reset of the bookmark, can need old files. Trouble with those must not block new ones.
         if request == Request():
             with suppress(WouldLoseData):
@@ -130,11 +134,3 @@ class Steps:
             size += sum(file.size for file in manifest.files)
             if files >= FILES_PER_STEP or size >= BYTES_PER_STEP:
                 return
-
-    def _refusal(self, losses: Sequence[str]) -> str:
-        name = self._settings.feed.name
-        lines = "".join(f"\n  {loss}" for loss in losses[:_LOSSES_SHOWN])
-        return (
-            f"The table {name} would lose data, so it is left as it is:{lines}\nUndo the change, or run headwater "
-            f"replay {name} --rebuild, which makes the table anew from the landed files with the feed as it is now."
-        )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 
 from headwater.ingest.source import RemoteFile
-from headwater.manifests import batch_time
+from headwater.manifests import batch_name, batch_time
 
 # Each batch counts as soon as it has landed, so a backlog that outlasts the job's timeout keeps its progress.
 FILES_PER_BATCH = 1000
@@ -29,11 +29,13 @@ def in_batches(files: Iterable[RemoteFile]) -> Iterator[list[RemoteFile]]:
 
 def next_batch(now: datetime, last: str) -> str:
     """Sorts after the last batch, even if the clock has gone back."""
-    time = max(now, batch_time(last) + timedelta(milliseconds=1)) if last else now
-    return f"{time:%Y%m%dT%H%M%S}{time.microsecond // 1000:03}Z"
+    return batch_name(max(now, batch_time(last) + timedelta(milliseconds=1)) if last else now)
 
 
 def landing_name(batch: str, number: int, path: str) -> str:
+    return f"batch={batch}/{number:05}-{safe_name(path)}"
+
+
+def safe_name(path: str) -> str:
     """Only safe characters of the file's own name are kept, so no name can lead out of the batch's folder."""
-    name = re.sub(r"[^A-Za-z0-9._-]+", "_", path.rpartition("/")[2])[-_NAME_LENGTH:]
-    return f"batch={batch}/{number:05}-{name}"
+    return re.sub(r"[^A-Za-z0-9._-]+", "_", path.rpartition("/")[2])[-_NAME_LENGTH:]

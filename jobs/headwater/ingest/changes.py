@@ -7,6 +7,7 @@ from typing import Optional
 
 from msgspec.structs import replace
 
+from headwater.ingest.batch import safe_name
 from headwater.ingest.copies import depth_in_archive, is_archived_copy, is_named_after, is_relocation
 from headwater.ingest.ledger import Entry, Ledger, Sighting
 from headwater.ingest.source import RemoteFile
@@ -52,6 +53,8 @@ class Observer:
 
     def __init__(self, ledger: Ledger, differences: Differences, source: int) -> None:
         self.touched: list[str] = []
+        self.returning: dict[RemoteFile, LandedFile] = {}
+        """This batch's known files that curate may have to read again, so that their landed copies must be there."""
         self._ledger = ledger
         self._source = source
         self.unreported_absences = differences.vanished
@@ -89,6 +92,8 @@ class Observer:
         self._departed[sha256].pop(origin.path, None)
         move = LandedFile(file.path, origin.key, file.size, file.mtime, sha256, stamp=file.stamp)
         self._moves.append(replace(move, moved_from=origin.path or None, is_copy=origin.mtime != file.mtime))
+        if self._is_returning(file, sha256, origin):
+            self.returning[file] = move
         return True
 
     def manifest(self, batch: str, landed: Iterable[LandedFile]) -> Optional[Manifest]:
@@ -118,7 +123,8 @@ class Observer:
         for file, entry in self._touches:
             self._ledger.touch(file, entry)
         self._ledger.record(manifest)
-        self._moves, self._touches, self.unreported_absences, self._stamps, self._answers = [], [], [], {}, {}
+        self._moves, self._touches, self.unreported_absences, self._stamps = [], [], [], {}
+        self._answers, self.returning = {}, {}
         return manifest if files or moves or touches else None
 
     def _without_copies(self, landed: Iterable[LandedFile]) -> list[LandedFile]:
@@ -167,6 +173,16 @@ class Observer:
             if (file.mtime and file.mtime == seen.mtime and not is_present) or is_archived_copy(seen.path, file.path):
                 return seen if has_its_path and not is_present else replace(seen, path="")
         return None
+
+    def _is_returning(self, file: RemoteFile, sha256: str, origin: Sighting) -> bool:
+        """Whether it comes back to its name, takes the place of a later file, or had been overwritten everywhere."""
+        here = self._ledger.files.get(file.path)
+        if here and here.former_key == origin.key:
+            return False
+        if here and (origin.key.endswith(safe_name(file.path)) or here.key > origin.key or here.mtime > origin.mtime):
+            return True
+        paths = (seen.path for seen in self._ledger.contents.get(sha256, []))
+        return all(self._ledger.key_at(path) != origin.key for path in paths)
 
     def _annotated(self, files: Iterable[LandedFile]) -> Iterator[LandedFile]:
         in_batch: dict[str, str] = {}

@@ -3,13 +3,14 @@
 import asyncio
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import datetime, timezone
 from typing import Optional
 
 from msgspec.structs import replace
 
 from headwater.errors import VisibleError
+from headwater.expiry import Expiry
 from headwater.ingest.batch import in_batches, landing_name
 from headwater.ingest.changes import Differences, Observer
 from headwater.ingest.intent import Intent, Unfinished
@@ -29,7 +30,13 @@ _BATCHES_BETWEEN_SAVES = 25
 
 
 def run(settings: Settings) -> None:
-    asyncio.run(_Ingest(settings).run())
+    """Copies expire whatever the source does, and new files land whatever becomes of that."""
+    try:
+        if removed := Expiry(settings).remove_due():
+            message = f"landed copies removed under source.keepLanded: {removed:,}"
+            Monitor(settings, "ingest").log("expired", message, files=removed)
+    finally:
+        asyncio.run(_Ingest(settings).run())
 
 
 class _Ingest:
@@ -83,6 +90,7 @@ class _Ingest:
         transfer = Transfer(storage_at(self._settings.lake), observer.is_known)
         await transfer.fetch(source, keys)
         self._failed.update(transfer.failed)
+        await self._land_again(source, observer.returning)
         self._publish(observer, unfinished.batch, [*unfinished.landed, *transfer.landed])
         self._state.save()
 
@@ -152,7 +160,15 @@ class _Ingest:
         await transfer.fetch(source, keys)
         self._unsettled += transfer.unsettled
         self._failed.update(transfer.failed)
+        await self._land_again(source, observer.returning)
         self._publish(observer, batch, transfer.landed)
+
+    async def _land_again(self, source: Source, files: Mapping[RemoteFile, LandedFile]) -> None:
+        """Puts expired copies back until curate has seen them. If that fails, curate holds the file and says why."""
+        expired = Expiry(self._settings).expired([known.key for known in files.values()])
+        if keys := {file: known.key for file, known in files.items() if known.key in expired}:
+            transfer = Transfer(storage_at(self._settings.lake), lambda file, sha256: sha256 != files[file].sha256)
+            await transfer.fetch(source, keys)
 
     def _publish(self, observer: Observer, batch: str, landed: list[LandedFile]) -> None:
         manifest = observer.manifest(batch, landed)

@@ -1,10 +1,10 @@
 """The lake's files: in a folder on a laptop, in a bucket on AWS."""
 
-from headwater.storage.base import Storage, Upload
+from headwater.storage.base import Storage, Upload, Version
 from headwater.storage.bucket import Bucket
 from headwater.storage.folder import Folder
 
-__all__ = ["Storage", "Upload", "storage_at"]
+__all__ = ["Storage", "Upload", "Version", "storage_at"]
 
 
 def storage_at(location: str) -> Storage:

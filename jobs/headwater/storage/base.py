@@ -1,8 +1,8 @@
 """What every storage offers. Keys are relative, with forward slashes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import BinaryIO, Optional
+from collections.abc import Callable, Iterator, Sequence
+from typing import BinaryIO, NamedTuple, Optional
 
 
 class Upload(ABC):
@@ -18,6 +18,12 @@ class Upload(ABC):
     def abort(self) -> None: ...
 
 
+class Version(NamedTuple):
+    key: str
+    id: str = ""
+    """S3's name for this version of the key."""
+
+
 class Storage(ABC):
     @abstractmethod
     def location(self, key: str) -> str:
@@ -26,6 +32,14 @@ class Storage(ABC):
     @abstractmethod
     def keys(self, prefix: str, after: str = "") -> list[str]:
         """The keys below a prefix that ends with a slash, sorted. With `after`, only those that sort after it."""
+
+    @abstractmethod
+    def versions(self, prefix: str) -> Iterator[Version]:
+        """All that is stored below a prefix, old versions and unfinished files too, by key. It lists only as asked."""
+
+    @abstractmethod
+    def purge(self, versions: Sequence[Version]) -> None:
+        """Deletes up to 1,000 versions for good."""
 
     @abstractmethod
     def open(self, key: str) -> BinaryIO:

@@ -1,11 +1,11 @@
 """An S3 bucket, read and written as streams."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
 from headwater import aws
-from headwater.storage.base import Storage, Upload
+from headwater.storage.base import Storage, Upload, Version
 
 _PART_BYTES = 8 << 20
 _READ_BYTES = 1 << 20
@@ -26,6 +26,22 @@ class Bucket(Storage):
         start = {"StartAfter": after} if after else {}
         pages = aws.client("s3").get_paginator("list_objects_v2").paginate(Bucket=self._name, Prefix=prefix, **start)
         return (entry for page in pages for entry in page.get("Contents", []))
+
+    def versions(self, prefix: str) -> Iterator[Version]:
+        # It goes on from a key, and not from a version, which the caller may have purged. Where a page ends amid a
+        # key's versions, the rest are left for the next listing.
+        request, is_truncated = {"Bucket": self._name, "Prefix": prefix}, True
+        while is_truncated:
+            page = aws.client("s3").list_object_versions(**request)
+            entries = [*page.get("Versions", []), *page.get("DeleteMarkers", [])]
+            yield from sorted(Version(entry["Key"], entry["VersionId"]) for entry in entries)
+            request["KeyMarker"], is_truncated = page.get("NextKeyMarker", ""), page["IsTruncated"]
+
+    def purge(self, versions: Sequence[Version]) -> None:
+        objects = [{"Key": version.key, "VersionId": version.id} for version in versions]
+        reply = aws.client("s3").delete_objects(Bucket=self._name, Delete={"Objects": objects, "Quiet": True})
+        if errors := reply.get("Errors"):
+            raise OSError(f"{errors[0]['Key']}: {errors[0]['Message']}")
 
     def open(self, key: str) -> BinaryIO:
         try:

@@ -2,11 +2,11 @@
 
 import os
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
-from headwater.storage.base import Storage, Upload
+from headwater.storage.base import Storage, Upload, Version
 
 
 class Folder(Storage):
@@ -22,6 +22,18 @@ class Folder(Storage):
             base = Path(folder).relative_to(self._root).as_posix()
             keys += (key for name in names if not name.startswith(".") and (key := f"{base}/{name}") > after)
         return sorted(keys)
+
+    def versions(self, prefix: str) -> Iterator[Version]:
+        entries = list(os.scandir(self._path(prefix))) if self._path(prefix).is_dir() else []
+        for key in sorted(f"{prefix}{entry.name}{'/' if entry.is_dir() else ''}" for entry in entries):
+            yield from self.versions(key) if key.endswith("/") else [Version(key)]
+
+    def purge(self, versions: Sequence[Version]) -> None:
+        for version in versions:
+            self.delete(version.key)
+        for folder in {self._path(version.key).parent for version in versions}:
+            if not any(folder.iterdir()):
+                folder.rmdir()
 
     def open(self, key: str) -> BinaryIO:
         return self._path(key).open("rb")

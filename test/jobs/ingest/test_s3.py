@@ -6,7 +6,9 @@ import random
 import pytest
 from botocore.exceptions import ClientError
 
+from headwater.checkpoint import Checkpoint
 from headwater.errors import VisibleError
+from headwater.manifests import Manifests
 from headwater.storage import storage_at
 
 
@@ -48,3 +50,28 @@ def test_a_refusal_means_absent_only_where_the_key_is_not_listed(s3, monkeypatch
         bucket.open("state/pre")
     with pytest.raises(ClientError):
         bucket.read("state/present")
+
+
+def test_expiry_leaves_no_version_or_marker_in_a_versioned_bucket(s3, lake):
+    s3.create_bucket(Bucket="versioned")
+    s3.put_bucket_versioning(Bucket="versioned", VersioningConfiguration={"Status": "Enabled"})
+    lake.folder = "s3://versioned"
+    for name in ("twice", "deleted", "held"):
+        lake.put(name, name)
+    lake.ingest()
+    twice, deleted, held = storage_at(lake.folder).keys("landing/")
+    s3.put_object(Bucket="versioned", Key=twice, Body=b"twice")
+    s3.delete_object(Bucket="versioned", Key=deleted)
+    s3.put_object(Bucket="versioned", Key="landing/f_other/batch=0/a", Body=b"another feed's")
+    Checkpoint(lake.settings, "curate", None).reach(Manifests(lake.settings).batches()[-1], [held])
+
+    def two_a_page(params, **_):
+        params["MaxKeys"] = 2
+
+    s3.meta.events.register("provide-client-params.s3.ListObjectVersions", two_a_page)
+    for _ in range(2):  # A page may end amid a key's versions.
+        lake.expire()
+    s3.meta.events.unregister("provide-client-params.s3.ListObjectVersions", two_a_page)
+    left = s3.list_object_versions(Bucket="versioned", Prefix="landing/")
+    assert [it["Key"] for it in left["Versions"]] == [held, "landing/f_other/batch=0/a"]
+    assert "DeleteMarkers" not in left

@@ -9,7 +9,8 @@ from headwater.curate.delivery import Counts, Reading
 from headwater.curate.history import History
 from headwater.curate.naming import settle_names
 from headwater.curate.pick_winner import Event, Kind, Snapshots, Tally, pick_winner
-from headwater.curate.planning import Planner, Summary, WouldLoseData
+from headwater.curate.planning import Planner, Summary
+from headwater.curate.refusals import WouldLoseData
 from headwater.ingest.changes import Differences, Observer
 from headwater.ingest.ledger import Ledger
 from headwater.ingest.source import RemoteFile
@@ -58,10 +59,22 @@ class InMemory:
             if not observer.is_known(file, content):
                 landed.append(LandedFile(file.path, f"{batch}/{file.path}", 1, file.mtime, content))
                 self.landing[landed[-1].key] = rows
+        self.landing |= {known.key: self.source[file.path][2] for file, known in observer.returning.items()}
         self.manifests += filter(None, [observer.manifest(batch, landed)])
 
+    def expire(self, batch):
+        held = {self.history[id].file.key for id in self.summary.held}
+        if self.recorded == len(self.manifests):
+            self.landing = {key: rows for key, rows in self.landing.items() if key > f"{batch}/~" or key in held}
+
+    def deliveries(self):
+        return self._with_new_facts().all()
+
+    def has_landed(self, delivery):
+        return delivery.file.key in self.landing
+
     def batch_of(self, at):
-        return self._with_new_facts().all()[at].id.batch
+        return self.deliveries()[at].id.batch
 
     def day_of(self, at):
         return self.batch_of(at)[:8]
@@ -73,7 +86,7 @@ class InMemory:
         settings, history, summary = _settings(rules), self._with_new_facts(), copy(self.summary)
         self.rules[settings.feed_digest], self.feeds[settings.feed_digest] = rules, settings.feed
         self._reading = rules
-        planner = Planner(history, summary, self.feeds, settings.feed_digest)
+        planner = Planner(history, summary, self.feeds, settings.feed_digest, lambda keys: keys - self.landing.keys())
         if request.retraction:
             planner.retract(request.retraction)
         if request.replay:

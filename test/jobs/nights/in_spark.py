@@ -3,6 +3,7 @@
 from faults import crashes_during
 from headwater.curate.state import CurateState
 from headwater.errors import UsageError
+from headwater.manifests import Manifests
 from local_lake import Lake
 from nights.model import Row
 from nights.play import feed_of
@@ -26,8 +27,20 @@ class InSpark:
     def remove(self, path):
         (self.lake.drop / path).unlink()
 
+    def expire(self, batch):
+        self.lake.expire(batch)
+
+    def deliveries(self):
+        state, manifests = CurateState(self.lake.settings), Manifests(self.lake.settings)
+        for batch in manifests.batches(after=state.accepted.last_batch if state.accepted else ""):
+            state.history.record(manifests.read(batch))
+        return state.history.all()
+
+    def has_landed(self, delivery):
+        return (self.lake.folder / delivery.file.key).exists()
+
     def batch_of(self, at):
-        return CurateState(self.lake.settings).history.all()[at].id.batch
+        return self.deliveries()[at].id.batch
 
     def table(self):
         return self.lake.rows("k", "region", "version", "n")
@@ -35,10 +48,10 @@ class InSpark:
     def curate(self, rules, request, kill=None):
         """`kill`, from 0 to 1, says after which of its writes the run dies."""
         self.lake.feed = feed_of(rules)
-        if kill is not None:
-            crashes = crashes_during(self.lake.curate, self.lake.folder)
-            return crashes and crashes[int(kill * len(crashes))].restore()
         try:
+            if kill is not None:
+                crashes = crashes_during(self.lake.curate, self.lake.folder)
+                return crashes and crashes[int(kill * len(crashes))].restore()
             self.lake.curate(request.replay, request.retraction)
         except UsageError:
             return "refused"

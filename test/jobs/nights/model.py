@@ -117,8 +117,11 @@ class Model:
     def latest_at(self, path):
         return next((file for file in reversed(self.files) if file.path == path), None)
 
-    def run(self, rules, replay_from=None):
-        """Reads what is new, what was held under other rules, and what a replay covers."""
+    def run(self, rules, replay_from=None, too_late=()):
+        """Reads what is new, what was held under other rules, and what a replay covers.
+
+        `too_late` are the places of held files that stay held, since loading them would take expired ones.
+        """
         self.latest_by = rules.latest_by
         unchecked = []
         for at, file in enumerate(self.files):
@@ -132,7 +135,7 @@ class Model:
             elif file.rules is None or is_replayed or (file.is_held and file.rules != rules):
                 if not (file.rules and not file.is_held and _removal_rules(file.rules) == _removal_rules(rules)):
                     unchecked.append(at)
-                file.rules, file.is_held = rules, rules.holds(file.rows)
+                file.rules, file.is_held = rules, rules.holds(file.rows) or at in too_late
                 file.is_spared &= rules.mode == "append"
         for at in unchecked:
             file = self.files[at]

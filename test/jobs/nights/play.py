@@ -28,17 +28,28 @@ def feed_of(rules):
     return feed | ({"latestBy": "version"} if rules.latest_by else {})
 
 
-class Play:
-    """The system has `write`, `move`, `remove`, `ingest`, `curate`, `batch_of` and `table`."""
+def _is_needed(file):
+    """A file that was once loaded and then overwritten is not read again, so nothing finds it held."""
+    is_held = file.is_held and not file.is_dropped and not (file.was_loaded and file.overwritten_by)
+    return not file.is_retracted and (file.rules is None or is_held)
 
-    def __init__(self, system, seed):
+
+class Play:
+    """The system has `write`, `move`, `remove`, `ingest`, `curate`, `batch_of` and `table`.
+
+    With `expires`, it also has `expire`, `deliveries` and `has_landed`.
+    """
+
+    def __init__(self, system, seed, *, expires=False):
         self.system, self.model, self.chance = system, Model(), random.Random(seed)
         self.rules, self.expected = self._rules(MODES[seed % len(MODES)]), []
         self.present, self.story, self.clock = set(), [], count(1)
+        self.expires, self.last_rules = expires, self.rules
 
     def play(self, steps):
         actions = [self.deliver] * 4 + [self.move, self.archive, self.copy, self.rotate, self.remove]
         actions += [self.night] * 3 + [self.change_feed, self.replay, self.retract, self.kill]
+        actions += [self.expire, self.change_feed] * 2 * self.expires
         for action in [self.deliver, *self.chance.choices(actions, k=steps), self.night]:
             action()
 
@@ -107,6 +118,15 @@ class Play:
         self.system.curate(self.rules, Request(), kill=self.chance.random())
         self.night()
 
+    def expire(self):
+        """Landed copies grow old, up to some file."""
+        self.night()
+        at = self.chance.randrange(len(self.model.files))
+        needed = {it for it, file in enumerate(self.model.files) if _is_needed(file)} - self._expired()
+        self._tell("expire", at)
+        self.system.expire(self.system.batch_of(at))
+        assert not needed & self._expired(), self._story("a file expired that is held or not yet loaded")
+
     def change_feed(self):
         family = MODES[:2] if self.rules.has_key else [self.rules.mode, "append"]
         self.rules = self._rules(self.chance.choice(family))
@@ -131,16 +151,42 @@ class Play:
 
     def _run(self, request, replay_from=None, retract=None):
         self._tell("run", self.rules, request)
-        model = deepcopy(self.model) if request.replay else self.model
+        outcome, expired = self.system.curate(self.rules, request), self._expired()
+        model = deepcopy(self.model) if outcome == "refused" else self.model
         if retract is not None:
             model.retract(retract)
-        model.run(self.rules, replay_from)
-        if self.system.curate(self.rules, request) == "refused":
+        model.run(self.rules, replay_from, self._too_late() if expired and outcome == "done" else ())
+        if outcome == "done":
+            self.expected, self.last_rules = model.table(self.rules), self.rules
+        elif self._needs(expired, model, request, replay_from):
+            self.rules = self.last_rules  # As the message advises.
+        else:
             pairs = zip(self.model.files, model.files, strict=True)
             assert any(old.was_loaded and new.is_held for old, new in pairs), self._story("refused for no reason")
-        else:
-            self.model, self.expected = model, model.table(self.rules)
         assert self.system.table() == self.expected, self._story("another table")
+
+    def _expired(self):
+        deliveries = self.system.deliveries() if self.expires else []
+        return {at for at, delivery in enumerate(deliveries) if not self.system.has_landed(delivery)}
+
+    def _too_late(self):
+        """Only a file that was held anyway, or an old one that is moved back, may be held because of expiry."""
+        readings = (delivery.reading for delivery in self.system.deliveries())
+        held = {at for at, reading in enumerate(readings) if reading and "expired" in (reading.held or "")}
+        files = (self.model.files[at] for at in held)
+        assert all(file.is_held or file.is_restored for file in files), self._story("a sound file was held")
+        return held
+
+    def _needs(self, expired, model, request, replay_from):
+        """Whether a run that led to this model has to read an expired file. An ordinary night never has to."""
+        if request == Request() and self.rules.latest_by == self.last_rules.latest_by:
+            return False
+        replayed = range(len(model.files))[replay_from:] if request.replay else ()
+        return any(
+            (model.files[at].stands or at in replayed or not model.files[at].was_loaded)
+            and (self.rules.has_key or at in replayed or not self.model.files[at].stands)
+            for at in expired
+        )
 
     def _rules(self, mode):
         pick = self.chance.choice
