@@ -29,6 +29,8 @@ describe.each(["sales", "sales_eu"])("only its own roles reach the feed %s", (na
     ["s3:GetObject", `${LAKE}/landing/${name}/a`, ["ingest", "curate", "raw-crawler"]],
     ["s3:PutObject", `${LAKE}/landing/${name}/a`, ["ingest"]],
     ["s3:DeleteObject", `${LAKE}/landing/${name}/a`, []],
+    ["s3:DeleteObjectVersion", `${LAKE}/landing/${name}/a`, []],
+    ["s3:GetObject", `${LAKE}/state/${name}/ingest/expiry/removed.json`, ["ingest", "curate"]],
     ["s3:PutObject", `${LAKE}/manifests/${name}/a`, ["ingest"]],
     ["s3:GetObject", `${LAKE}/state/${name}/ingest/a`, ["ingest"]],
     ["s3:GetObject", `${LAKE}/warehouse/${name}/${name}/a`, ["curate", "enrich"]],

@@ -35,6 +35,7 @@ def crashes_during(work, lake, also=()):
         return wrapper
 
     with ExitStack() as patches:
+        patches.enter_context(patch("local_lake.Lake.command", None))  # Another process's writes cannot be watched.
         for owner, name in [*_WRITES, *also]:
             patches.enter_context(patch.object(owner, name, copying(getattr(owner, name))))
         work()

@@ -8,14 +8,19 @@ from unittest.mock import Mock, patch
 from headwater import expiry
 from headwater.curate import job as curate
 from headwater.curate.request import Request, Retraction
+from headwater.curate.tables import CuratedTables
 from headwater.ingest import job as ingest
 from headwater.lake.catalog import open_table
 from headwater.manifests import Manifests, batch_time
 from headwater.storage import storage_at
 from support import settings_for
+from via_command import arguments_for
 
 
 class Lake:
+    command = None
+    """What runs the stages, where they do not run in this process. See conftest.py."""
+
     def __init__(self, folder, feed, spark=None):
         self.drop, self.folder, self.feed, self.spark = folder / "drop", folder / "lake", feed, spark
         self.origin = {"kind": "folder", "path": str(self.drop)}
@@ -40,7 +45,10 @@ class Lake:
         (self.drop / old).replace(self.drop / new)
 
     def ingest(self):
-        ingest.run(self.settings)
+        if self.command and self.origin["kind"] == "folder":
+            self.command.run(self, "run", "--from", self.drop, "--only", "ingest", needs_spark=False)
+        else:
+            ingest.run(self.settings)
         return self.landed()
 
     def expire(self, batch=None):
@@ -63,13 +71,17 @@ class Lake:
     def curate(self, replay=None, retraction=None, **options):
         """Each file's status and its counts of rows loaded, superseded and rejected."""
         request = Request(replay, retraction) if replay or retraction else None
-        loads = curate.run(self.spark, self.settings, request, **options)
-        assert all(it.rows_read == it.rows_loaded + it.rows_superseded + it.rows_rejected for it in loads)
-        return [(it.hw_file, it.status, it.rows_loaded, it.rows_superseded, it.rows_rejected) for it in loads]
+        if self.command and not options:  # Only Glue has bookmarks.
+            return self._loaded_by(arguments_for(request) if request else ["run", "--only", "curate"], replay)
+        return _summaries(curate.run(self.spark, self.settings, request, **options))
 
     def load(self, files):
         for name, content in files.items():
             self.put(name, content)
+        if self.command:
+            summaries = self._loaded_by(["run", "--from", self.drop])
+            self.landed()
+            return summaries
         self.ingest()
         return self.curate()
 
@@ -82,3 +94,23 @@ class Lake:
     def rows(self, *columns, of="main"):
         rows = self.table(of).read().selectExpr(*columns or "*").collect()
         return sorted(map(tuple, rows), key=str)
+
+    def _loaded_by(self, arguments, replay=None):
+        """The command prints only totals. The files that it has read are found in the log, and must add up to those."""
+        tables = CuratedTables(self.spark, self.settings)
+        before = {id: load.feed_digest for id, load in tables.read_log().items()}
+        outcome = self.command.run(self, *arguments)
+
+        def was_read(id, load):
+            is_read_again = before.get(id) != load.feed_digest or (replay and replay.covers(id.batch))
+            return id not in before or (is_read_again and load.state in ("loaded", "held"))
+
+        loads = [load for id, load in sorted(tables.read_log().items()) if was_read(id, load)]
+        assert len(loads) == outcome["files_loaded"] + outcome["files_held"]
+        assert sum(load.rows_loaded for load in loads) == outcome["rows_loaded"]
+        return _summaries(loads)
+
+
+def _summaries(loads):
+    assert all(it.rows_read == it.rows_loaded + it.rows_superseded + it.rows_rejected for it in loads)
+    return [(it.hw_file, it.status, it.rows_loaded, it.rows_superseded, it.rows_rejected) for it in loads]

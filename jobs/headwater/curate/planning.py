@@ -153,8 +153,8 @@ class Planner:
     def decide(self, reader: Reader) -> Plan:
         """A file that turns out to be held can change what else stands, so this repeats until nothing changes."""
         untried = [it for it in map(self._history.__getitem__, sorted(self.judged)) if not it.was_loaded]
-        gone = set(self._expired_among(untried))  # Those are dealt with below, if they would stand.
-        self._read(reader, [it for it in untried if it.id not in gone])
+        unreadable = set(self._expired_among(untried))  # Those are dealt with below, if they would stand.
+        self._read(reader, [it for it in untried if it.id not in unreadable])
         while True:
             plan = self._plan()
             if unread := [delivery for delivery in plan.add if delivery.id not in self.read]:

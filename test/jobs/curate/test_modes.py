@@ -81,7 +81,7 @@ def test_a_snapshot_with_an_unreadable_key_deletes_nothing_and_says_so(spark, tm
     lake.load({"1.csv": csv("1,N,1 2,N,1 3,N,1")})
     lake.load({"2.csv": csv("1,N,1 2,N,2 3x,N,1")})
     assert lake.rows("id", "n") == [(1, 1), (2, 2), (3, 1)]
-    assert "a snapshot deleted nothing" in capsys.readouterr().out
+    assert ("It deletes no key" if lake.command else "a snapshot deleted nothing") in capsys.readouterr().out
 
 
 @pytest.mark.slow
