@@ -70,7 +70,10 @@ export function exitStatus(outcomes: Outcome[]): number {
 }
 
 /** The line of progress for an event, if it deserves one. */
-export function progressOf({ feed, stage, event, message, counts, subject, isUnexpected }: JobEvent, log: string): string {
+export function progressOf(
+  { feed, stage, event, message, counts, subject, isUnexpected }: JobEvent,
+  log: string,
+): string {
   const figures = Object.entries(counts ?? {})
     .filter(([, count]) => count > 0)
     .map(([name, count]) => `${name.replace("_", " ")}: ${count.toLocaleString("en")}`);

@@ -3,14 +3,20 @@ import { z } from "zod";
 const SECONDS_IN = { minute: 60, hour: 3600, day: 86_400, week: 604_800 };
 const DURATION = /^([1-9]\d*) ?(m|h|d|w|(?:minute|hour|day|week)s?)$/;
 
-const seconds = z
-  .string()
-  .regex(DURATION, 'Use a number and a unit, such as "90 minutes", "26 hours" or "7 days".')
-  .transform((text) => {
-    const [, count, unit = ""] = DURATION.exec(text) ?? [];
-    const [, length = 0] = Object.entries(SECONDS_IN).find(([name]) => name[0] === unit[0]) ?? [];
-    return Number(count) * length;
-  })
+const duration = z.string().regex(DURATION, 'Use a number and a unit, such as "90 minutes", "26 hours" or "7 days".');
+
+function inSeconds(text: string): number {
+  const [, count, unit = ""] = DURATION.exec(text) ?? [];
+  const [, length = 0] = Object.entries(SECONDS_IN).find(([name]) => name[0] === unit[0]) ?? [];
+  return Number(count) * length;
+}
+
+const seconds = duration.transform(inSeconds).pipe(z.int());
+
+// Whoever writes "6m" for six months would lose the landed files for good.
+const lifetime = duration
+  .refine((text) => !text.endsWith("m"), 'An "m" could be minutes or months. Write "90 minutes" or "180 days".')
+  .transform(inSeconds)
   .pipe(z.int());
 
 export const globs = z.array(z.string().min(1));
@@ -48,7 +54,7 @@ export const source = z.strictObject({
   expectEvery: seconds
     .optional()
     .describe('Alert when no file came for this long, such as "26 hours". By default never.'),
-  keepLanded: seconds
+  keepLanded: lifetime
     .optional()
     .describe('Remove loaded files from landing/ for good after this long, such as "90 days". By default never.'),
   legacyAlgorithms: z
