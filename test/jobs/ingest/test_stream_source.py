@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from headwater.checkpoint import Checkpoint
 from headwater.errors import VisibleError
 from headwater.ingest import job as ingest
 from headwater.ingest.state import IngestState
@@ -48,6 +49,17 @@ def test_an_object_lands_however_late_it_comes_and_is_then_gone(stream, lake, is
         stream.write(path, path.encode())
         assert lake.ingest() == {path: path.encode()}
         assert stream.left() == []
+
+
+def test_an_object_that_has_expired_is_nowhere(stream, lake):
+    stream.keep_versions()
+    lake.folder = f"s3://{stream.bucket}"
+    stream.write("old.gz")
+    lake.ingest()
+    Checkpoint(lake.settings, "curate", None).reach(Manifests(lake.settings).batches()[-1])
+    stream.write("new.gz", b"[]")
+    lake.expire()
+    assert [key.rpartition("-")[2] for key in stream.left() if key.endswith(".gz")] == ["new.gz"]
 
 
 def test_a_failed_delivery_lands_and_alerts_once(stream, lake, capsys):
