@@ -11,13 +11,14 @@ from pathlib import Path
 from bench.history import many_files, nights
 from bench.ingest import speed as ingest
 from bench.loading import beside_dlt, beside_spark, small
+from bench.masking import speed as masking
 from bench.measuring import Bench
 from bench.similar import speed as similar
 from bench.text import suite as text
 
 SUITES = {"ingest": ingest.run, "load": beside_spark.run, "dlt": beside_dlt.run, "text": text.run}
 SUITES |= {"files": many_files.run, "nights": nights.thousand_nights, "upkeep": nights.upkeep, "similar": similar.run}
-SUITES |= {"small": small.run}
+SUITES |= {"small": small.run, "masks": masking.run}
 
 
 def main() -> None:

@@ -14,8 +14,12 @@ export function stackConfig(others: string[] = []): StackInput {
     .filter(([key]) => key.startsWith(namespace))
     .map(([key, text]) => [key.slice(namespace.length), text] as const)
     .filter(([key]) => key in stackSchema.shape || !others.includes(key));
-  return Object.fromEntries(entries.map(([key, text]) => [key, TEXT_SETTINGS.includes(key) ? text : parsed(text)]));
+  return Object.fromEntries(entries.map(([key, text]) => [key, isText(key, text) ? text : parsed(text)]));
 }
+
+/** A hash key of digits alone would lose some as a number. It is JSON only where it gives an ARN. */
+const isText = (key: string, text: string): boolean =>
+  TEXT_SETTINGS.includes(key) || (key === "hashKey" && !/^\{\s*"(arn|kmsKey)"/.test(text));
 
 /** Pulumi hands over text as it is, and everything else as JSON. */
 function parsed(text: string): unknown {

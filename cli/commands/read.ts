@@ -9,6 +9,7 @@ import { EXIT, ExitStatus } from "../exit";
 import { findFeed } from "../feeds";
 import { examples } from "../help";
 import { localDecryption } from "../local/decryption";
+import { localHashKey } from "../local/hash-key";
 import { linesFrom } from "../python";
 import { printable, renderGrid, renderTable } from "../terminal";
 
@@ -16,6 +17,7 @@ interface ReadOptions {
   limit: number;
   as?: string;
   json?: boolean;
+  unmasked?: boolean;
 }
 
 /** jobs/headwater/local/read.py writes it. */
@@ -36,10 +38,12 @@ export function readCommand(): Command {
     .argument("<file>", "one file as the partner delivers it")
     .option("--limit <rows>", "how many rows, and how many rejects, to show; all are read", wholeNumber, 10)
     .option("--as <path>", "the file's path below the source folder, for fromPath (default: the path as given)")
+    .option("--unmasked", "read the file as if the feed had no masks, which shows its real values")
     .option("--json", "print the outcome as JSON")
     .addHelpText("after", examples("headwater read orders.yaml drop/orders-2026-01.csv"))
     .action(async (name: string, file: string, options: ReadOptions) => {
-      const { feed } = findFeed(name);
+      const declared = findFeed(name).feed;
+      const feed = options.unmasked ? withoutMasks(declared) : declared;
       const json = await previewAsJson(feed, file, options);
       const answer: Preview | { error: string; isUsage: boolean } = JSON.parse(json);
       if ("error" in answer) throw new (answer.isUsage ? UsageError : VisibleError)(printable(answer.error));
@@ -49,12 +53,19 @@ export function readCommand(): Command {
     });
 }
 
+const withoutMasks = (feed: Feed): Feed => ({
+  ...feed,
+  format: { ...feed.format, extra: undefined },
+  columns: feed.columns.map(({ mask: _, ...column }) => column),
+});
+
 async function previewAsJson(feed: Feed, file: string, { limit, as, json }: ReadOptions): Promise<string> {
   if (!statSync(file, { throwIfNoEntry: false })?.isFile()) {
     throw new UsageError(`${file} is not a file. Give one file as the partner delivers it.`);
   }
   const location = resolve(file);
-  const environment = { lake: dirname(location), engine: { name: "local" as const }, decryption: localDecryption() };
+  const secrets = { decryption: localDecryption(), hashKey: localHashKey(feed) };
+  const environment = { lake: dirname(location), engine: { name: "local" as const }, ...secrets };
   const path = as ?? file.replaceAll(sep, "/");
   const request = { settings: jobSettings(feed, environment), location, path, limit, asText: !json };
   let text = "";

@@ -4,6 +4,7 @@ import { TEXT_COLUMNS } from "../../spec/text/tables";
 import { printable } from "../terminal";
 import { likelyCategory, likelyKey, likelyLatestBy, likelyText, likelyTime, periodOf } from "./guesses";
 import { includePattern, type NamedColumn, named, pathColumns } from "./names";
+import { personalRemark } from "./personal";
 import type { Profile, SettingValue } from "./profile";
 
 /** A value on one line, in quotes where YAML would take it for something else. */
@@ -48,10 +49,13 @@ function formatLines({ format }: Profile): string[] {
   return lines.length > 0 ? ["format:", ...lines] : [];
 }
 
-function columnLine({ name, type, from, at, format, filled, isCode }: NamedColumn): string {
+function columnLine(column: NamedColumn): string {
+  const { name, type, from, at, format, filled, isCode } = column;
   const settings = [from !== undefined && `from: ${scalar(from)}`, at && `at: ${at}`, format && `format: ${format}`];
   const all = [`type: ${type}`, ...settings.filter(Boolean)];
   const line = `  ${scalar(name)}: ${all.length > 1 ? `{ ${all.join(", ")} }` : type}`;
+  const personal = personalRemark(column);
+  if (personal) return noted(line, personal);
   if (format) return noted(line, "guessed: a spreadsheet's day numbers");
   return noted(line, filled === 0 ? "guessed: empty in the sample" : isCode && "a code: a number would lose digits");
 }

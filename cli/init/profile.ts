@@ -19,6 +19,8 @@ export interface ColumnProfile {
   language: string | null;
   format?: string | null;
   at?: string | null;
+  /** The share of its values that hold each kind of personal value. */
+  personal?: Record<string, number>;
 }
 
 export type SettingValue = string | boolean | number | string[];

@@ -10,6 +10,7 @@ import { localPython } from "../toolchain";
 import { hasJava } from "../toolchain/java";
 import { localDecryption } from "./decryption";
 import { type EngineOptions, localEngine } from "./engine";
+import { localHashKey } from "./hash-key";
 import { type Login, sourceAt } from "./origin";
 import { exitStatus, type JobEvent, Outcome, progressOf } from "./outcome";
 import { SparkProcess } from "./spark-process";
@@ -120,5 +121,6 @@ export function stepOf(feed: Feed, from: string | undefined, options: RunOptions
   const { origin, source } = from ? sourceAt(from, feed.source, options) : { origin: undefined, source: feed.source };
   const engine = localEngine(feed, options);
   const local = { ...feed, source: { ...source, settleSeconds: settle } };
-  return { settings: jobSettings(local, { lake, origin, engine, decryption: localDecryption() }), stages };
+  const secrets = { decryption: localDecryption(), hashKey: localHashKey(feed) };
+  return { settings: jobSettings(local, { lake, origin, engine, ...secrets }), stages };
 }

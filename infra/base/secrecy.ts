@@ -11,7 +11,7 @@ export const isSetAsSecret = (setting: string): boolean => isConfigSecret(`${pul
 export const secretIfSetSo = <T>(settings: string[], value: T): T | pulumi.Output<unknown> =>
   settings.some(isSetAsSecret) ? pulumi.secret(value) : value;
 
-const KEPT_SECRET = ["sftp", "decryption", "text", "overrides", "alerts"];
+const KEPT_SECRET = ["sftp", "decryption", "hashKey", "text", "overrides", "alerts"];
 
 /** The other settings become names, ids and policies, which Pulumi's state holds in plain text. */
 export function warnOfExposedSecrets(settings: string[]): void {

@@ -29,9 +29,9 @@ export function uploadSettings(context: PipelineContext, stage: Stage): pulumi.O
 }
 
 const FOR_STAGE: Record<Stage, (context: PipelineContext) => object> = {
-  // Ingest asks whether curate has work, which depends on `decryption`. Its role cannot read those secrets.
-  ingest: (context) => ({ origin: originOf(context), decryption: decryptionOf(context) }),
-  curate: (context) => ({ decryption: decryptionOf(context) }),
+  // Ingest asks whether curate has work, which depends on these secrets. Its role cannot read them.
+  ingest: (context) => ({ origin: originOf(context), decryption: decryptionOf(context), ...hashKeyOf(context) }),
+  curate: (context) => ({ decryption: decryptionOf(context), ...hashKeyOf(context) }),
   enrich: (context) => ({ engine: engineOf(context) }),
 };
 
@@ -52,6 +52,10 @@ function decryptionOf({ secrets }: PipelineContext): object | undefined {
   const versions = stored.map(([, { version }]) => version ?? "0");
   const fingerprint = pulumi.all(versions).apply((each) => each.join("."));
   return { ...Object.fromEntries(stored.map(([name, { ref }]) => [name, ref])), fingerprint };
+}
+
+function hashKeyOf({ secrets: { hashKey } }: PipelineContext): object | undefined {
+  return hashKey && { hashKey: hashKey.ref, hashKeyVersion: hashKey.version };
 }
 
 function engineOf({ deployed, secrets }: PipelineContext): object {

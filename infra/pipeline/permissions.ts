@@ -87,6 +87,7 @@ function curate(context: PipelineContext): Statement[] {
     { Action: ["glue:GetWorkflowRunProperties"], Resource: [glueArn(context, "workflow")] },
     READ_BOOKMARKS,
     ...readSecrets(Object.values(secrets.decryption)),
+    ...readSecrets([secrets.hashKey]),
   ];
 }
 

@@ -19,6 +19,7 @@ export interface FeedSecrets {
   sftp: Partial<Record<"credential" | "passphrase" | "password", StoredSecret>>;
   decryption: Partial<Record<"pgpKey" | "pgpPassphrase" | "pgpSigner" | "zipPassword", StoredSecret>>;
   azureKey?: StoredSecret;
+  hashKey?: StoredSecret;
 }
 
 type SecretContext = Omit<PipelineContext, "secrets">;
@@ -44,6 +45,7 @@ export function storeSecrets(context: SecretContext): FeedSecrets {
       zipPassword: store("zip-password", decryption.zipPassword),
     },
     azureKey: store("azure-key", engine.azure?.key),
+    hashKey: store("hash-key", context.deployed.hashKey),
   };
 }
 

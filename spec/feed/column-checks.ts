@@ -2,7 +2,7 @@ import { type Fault, type Found, fault, stringsAt, valuesAt } from "../faults";
 import { headerKey } from "../names";
 import { isNumeric, isTemporal } from "./columns";
 import { parsePartition } from "./partitions";
-import { declaredTypes, partitionFaults, referenceFaults, repeats, type Types } from "./references";
+import { declaredTypes, partitionFaults, referenceFaults, repeats, storedTypes, type Types } from "./references";
 
 /** What the schema cannot see in the columns, the key and the partitions. Runs on unchecked input. */
 export function columnFaults(input: unknown): Fault[] {
@@ -13,7 +13,7 @@ export function columnFaults(input: unknown): Fault[] {
     ...repeats(columns.flatMap(headersOf), "Another column matches the same header. Rename one.", headerKey),
     ...originFaults(columns),
     ...keyFaults(input, types),
-    ...layoutFaults(stringsAt(input, "partitionBy.*"), types),
+    ...layoutFaults(stringsAt(input, "partitionBy.*"), storedTypes(input)),
   ];
 }
 

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { mask } from "./masks";
 import { hasGroup, regularExpression } from "./patterns";
 
 const PLAIN_TYPES = ["string", "int", "bigint", "double", "boolean", "date", "timestamp"] as const;
@@ -74,6 +75,9 @@ export const columnSettings = z.strictObject({
     .refine(hasGroup, "Put the part that is the value in parentheses, as in 'day=([\\d-]+)/'.")
     .optional()
     .describe("Fills the column from the file's path, with the first group of this regular expression."),
+  mask: mask
+    .optional()
+    .describe("hash stores a keyed hash, and redact a null. A list such as [email, phone] replaces those in a text."),
 });
 
 export const column = z.union([columnType.transform((type) => columnSettings.parse({ type })), columnSettings]);

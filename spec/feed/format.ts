@@ -89,4 +89,8 @@ export const format = z.strictObject({
     .max(9900)
     .optional()
     .describe("Two-digit years stand for the hundred years from this one. By default, 1969."),
+  extra: z
+    .enum(["keep", "drop"])
+    .optional()
+    .describe("drop: undeclared columns are stored nowhere. By default they are kept in hw_extra."),
 });

@@ -10,6 +10,7 @@ import { takenViewNames, viewFaults } from "../views/checks";
 import { viewsOf } from "../views/resolve";
 import { columnFaults } from "./column-checks";
 import { loadFaults } from "./load-mode";
+import { maskFaults } from "./mask-checks";
 import { type Feed, type FeedInput, feedSchema } from "./schema";
 import { streamFaults } from "./stream";
 
@@ -101,6 +102,7 @@ function check(input: unknown, folder: string, describeAll: (faults: Fault[]) =>
     ...columnFaults(input),
     ...loadFaults(input),
     ...streamFaults(input),
+    ...maskFaults(input),
     ...textFaults(input),
     ...similarFaults(input),
     ...viewFaults(input),

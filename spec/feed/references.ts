@@ -1,6 +1,7 @@
 import { type Fault, type Found, fault, stringsAt, valuesAt } from "../faults";
 import { suggest } from "../names";
 import { columnType, isTemporal } from "./columns";
+import { storedType } from "./masks";
 import { parsePartition } from "./partitions";
 
 /** Column names and their types; undefined where the type is itself at fault. */
@@ -20,6 +21,12 @@ export function declaredTypes(input: unknown): Types {
       columnType.safeParse(stringsAt(value, "type")[0]?.value ?? value).data,
     ]),
   );
+}
+
+/** The same columns, with the types that they have in the table. */
+export function storedTypes(input: unknown): Types {
+  const masks = new Map(valuesAt(input, "columns.*.mask").map(({ path, value }) => [path.at(-2), value]));
+  return new Map([...declaredTypes(input)].map(([name, type]) => [name, storedType({ type, mask: masks.get(name) })]));
 }
 
 /** Faults of a setting that names a column. */

@@ -60,6 +60,8 @@ const environment = z.object({
   lake: z.string().describe("A folder's absolute path, or s3://bucket."),
   origin: origin.optional().describe("Only ingest needs it."),
   decryption: decryption.optional().describe("Only curate needs it."),
+  hashKey: secretRef.optional().describe("The key of `mask: hash`. Only curate reads it."),
+  hashKeyVersion: z.string().optional().describe("Changes with a hash key that the stack stores."),
   engine,
   aws: z
     .object({

@@ -20,11 +20,11 @@ const STEPS: Step[] = [
 ];
 
 /** The steps that a feed needs, each after the one that it waits for. */
-export function stepsOf(feed: Feed, { crawl }: { crawl: boolean }): Step[] {
+export function stepsOf(feed: Feed, { crawl, crawlLanded = true }: { crawl: boolean; crawlLanded?: boolean }): Step[] {
   return STEPS.filter((step) =>
     step.kind === "job"
       ? stagesOf(feed).includes(step.name)
-      : crawl && (step.name === "raw-crawler" || crawledExports(feed.exports).length > 0),
+      : crawl && (step.name === "raw-crawler" ? crawlLanded : crawledExports(feed.exports).length > 0),
   );
 }
 

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { storedType } from "../feed/masks";
 import { parsedPartition } from "../feed/partitions";
 import type { Feed } from "../feed/schema";
 import { similarColumns } from "../similar/schema";
@@ -74,7 +75,7 @@ export function tableNamesOf(feed: Feed): string[] {
 }
 
 export function tablesOf(feed: Feed): Tables {
-  const declared = Object.fromEntries(feed.columns.map(({ name, type }) => [name, type]));
+  const declared = Object.fromEntries(feed.columns.map((column) => [column.name, storedType(column)]));
   const table = (suffix: string, types: Record<string, string>): Table => ({
     name: `${feed.name}_${suffix}`,
     columns: columnsOf(types),

@@ -1,4 +1,5 @@
 import { type Fault, type Path, stringsAt } from "../faults";
+import { needsHashKey } from "../feed/masks";
 import type { Feed } from "../feed/schema";
 import { suggest } from "../names";
 import { engineOf, isInS3, settingsOf, trialEngineOf } from "./deployed-feed";
@@ -11,7 +12,7 @@ const COMPREHEND_REGIONS = [
   ...["eu-central-1", "ap-south-1", "ap-northeast-1", "ap-northeast-2", "ap-southeast-1", "ap-southeast-2"],
 ];
 const SECRETS_IN_FILES = ["privateKey", "pgpKey", "pgpSigner"];
-const SECRETS = [...SECRETS_IN_FILES, "password", "passphrase", "key", "pgpPassphrase", "zipPassword"];
+const SECRETS = [...SECRETS_IN_FILES, "password", "passphrase", "key", "pgpPassphrase", "zipPassword", "hashKey"];
 
 function command(path: Path): string {
   const key = path.map((step) => (typeof step === "number" ? `[${step}]` : `.${String(step)}`)).join("");
@@ -29,6 +30,7 @@ export function stackFaults(stack: Stack, feeds: Feed[], region?: string): Fault
   return [
     ...unknown.map((name) => ({ path: ["overrides", name], message: `no such feed. ${suggest(name, names)}` })),
     ...(readers.length > 0 && principals.length === 0 ? [unset(["quicksight", "principals", 0])] : []),
+    ...(feeds.some(needsHashKey) && !stack.hashKey ? [unset(["hashKey"])] : []),
     ...secretFaults(stack),
     ...zoneFaults(stack, region),
     ...feeds.flatMap((feed) => [
@@ -42,7 +44,7 @@ export function stackFaults(stack: Stack, feeds: Feed[], region?: string): Fault
 
 function secretFaults(stack: Stack): Fault[] {
   const places = ["sftp.*", "decryption.*", "text.azure.key"].flatMap((place) => [place, `overrides.*.${place}`]);
-  return places
+  return [...places, "hashKey"]
     .flatMap((place) => stringsAt(stack, `${place}.value`))
     .flatMap(({ path, value }) => {
       const message = whyUnstorable(value);

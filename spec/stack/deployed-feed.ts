@@ -1,3 +1,4 @@
+import { hasMasks, needsHashKey } from "../feed/masks";
 import type { Feed } from "../feed/schema";
 import { DEFAULT_MAX_DOLLARS_PER_RUN, type EngineName, isPaid } from "../text/schema";
 import type { PerFeed, Secret, Sftp, Stack } from "./schema";
@@ -40,6 +41,10 @@ export type DeployedFeed = typeof DEFAULTS & {
   feed: Feed;
   source: SftpSource | S3Source | StreamSource;
   decryption?: PerFeed["decryption"];
+  /** Only for a feed that hashes a column. */
+  hashKey?: Secret;
+  /** false: `crawl` does not cover the landed files. */
+  crawlLanded?: boolean;
   engine: Omit<NonNullable<PerFeed["text"]>, "engine" | "trial"> & { name: EngineName; trial?: EngineName };
 };
 
@@ -93,7 +98,10 @@ export function deployedFeed(stack: Stack, feed: Feed): DeployedFeed {
   const [name, trial] = [engineOf(feed, settings), trialEngineOf(feed, settings)];
   const paid = [name, trial].some(isPaid) && { maxDollarsPerRun, requestsPerSecond };
   const engine = { name, trial, ...paid, ...([name, trial].includes("azure") && { azure }) };
-  return { ...settings, feed, engine, source: sourceOf(feed, settings) };
+  const hashKey = needsHashKey(feed) ? stack.hashKey : undefined;
+  // The raw crawler's table shows the landed files as they are, without any mask.
+  const crawlLanded = !hasMasks(feed) || stack.overrides[feed.name]?.crawl === true;
+  return { ...settings, feed, engine, hashKey, crawlLanded, source: sourceOf(feed, settings) };
 }
 
 function sourceOf(feed: Feed, { sftp, sourceKmsKey }: PerFeed): DeployedFeed["source"] {

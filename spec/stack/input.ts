@@ -103,6 +103,8 @@ export interface StackInput extends FeedSettings {
   previousKmsKeys?: string[];
   /** The ARN of the customer key that encrypts the account's Glue Data Catalog. Default: none. */
   catalogKmsKey?: string;
+  /** The key of every column with `mask: hash`, or its ARN. Required where a feed has such a column. */
+  hashKey?: string | number | Deferred | SecretArn;
   /** Declares Lake Formation grants for the stack's roles, and for any `readers`. Default: false. */
   lakeFormation?: boolean | LakeFormationSettings;
   /** What a destroyed, protected stack left behind, for this one to take over. Default: nothing. */

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { PREFIX_LIMIT } from "./names";
 import { perFeed } from "./per-feed";
 import { cron } from "./schedule";
-import { deferred, keyArn } from "./secret";
+import { deferred, keyArn, secret } from "./secret";
 
 const network = z
   .strictObject({
@@ -137,6 +137,9 @@ export const stackSchema = z.strictObject({
   catalogKmsKey: keyArn
     .optional()
     .describe("The ARN of the customer key that encrypts the account's Glue Data Catalog. Default: none."),
+  hashKey: secret
+    .optional()
+    .describe("The key of every column with `mask: hash`, or its ARN. Required where a feed has such a column."),
   lakeFormation: z
     .union([z.boolean(), lakeFormation.meta({ title: "LakeFormationSettings" })])
     .default(false)

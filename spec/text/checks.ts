@@ -1,7 +1,15 @@
 import { type Fault, type Found, fault, stringsAt, valuesAt } from "../faults";
 import { isNumeric } from "../feed/columns";
 import { parsePartition } from "../feed/partitions";
-import { declaredTypes, type Need, partitionFaults, referenceFaults, repeats, type Types } from "../feed/references";
+import {
+  declaredTypes,
+  type Need,
+  partitionFaults,
+  referenceFaults,
+  repeats,
+  storedTypes,
+  type Types,
+} from "../feed/references";
 import { TEXT_COLUMNS } from "./tables";
 
 /** What the schema cannot see in `text` and `exports`. Runs on unchecked input. */
@@ -9,7 +17,7 @@ export function textFaults(input: unknown): Fault[] {
   const types = declaredTypes(input);
   const check = (setting: string, need?: Need): Fault[] =>
     stringsAt(input, setting).flatMap((column) => referenceFaults(column, types, need));
-  const exportable = exportableTypes(input, types);
+  const exportable = exportableTypes(input, storedTypes(input));
   return [
     ...check("text.column", { accepts: (type) => type === "string", description: "a string column" }),
     ...check("text.rating.column", { accepts: isNumeric, description: "a numeric column" }),

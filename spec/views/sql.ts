@@ -1,5 +1,7 @@
 /** The pieces that the built-in views share. */
+
 import { type ColumnType, isTemporal } from "../feed/columns";
+import { storedType } from "../feed/masks";
 import type { Feed } from "../feed/schema";
 import { rowKeyOf } from "../lake/tables";
 import type { Ordering } from "./schema";
@@ -8,7 +10,8 @@ export const ascending = (column: string): Ordering => ({ column, descending: fa
 export const descending = (column: string): Ordering => ({ column, descending: true });
 
 export function typeOf(feed: Feed, name: string): ColumnType {
-  return feed.columns.find((column) => column.name === name)?.type ?? "string";
+  const column = feed.columns.find((each) => each.name === name);
+  return column ? storedType(column) : "string";
 }
 
 /** Joins the feed's rows, as `f`, to one of its text tables, as `t`. */
@@ -19,7 +22,8 @@ export function joined(feed: Feed, suffix: string): string {
 
 /** When a row happened: the column that partitions the feed by time, or else the first date. */
 export function timeOf(feed: Feed): string | undefined {
-  const candidates = [...feed.partitionBy.map(({ column }) => column), ...feed.columns.map(({ name }) => name)];
+  const unmasked = feed.columns.filter(({ mask }) => !mask);
+  const candidates = [...feed.partitionBy.map(({ column }) => column), ...unmasked.map(({ name }) => name)];
   return candidates.find((name) => isTemporal(typeOf(feed, name)));
 }
 

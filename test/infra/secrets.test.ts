@@ -54,6 +54,34 @@ describe("decryption", () => {
   });
 });
 
+describe("a feed with masks", () => {
+  const hashed = feed("people", { columns: { id: { type: "bigint", mask: "hash" } }, exports: { all: {} } });
+  const dropping = feed("narrow", { format: { extra: "drop" } });
+
+  test("has its curate alone read the hash key, and no raw crawler unless it asks", async () => {
+    const feeds = [hashed, dropping, feed("plain")];
+    const stack = await declared({ feeds, hashKey: "hush", overrides: { narrow: { crawl: true } } });
+    expect(JSON.stringify(stack)).not.toContain("hush");
+    const hashKey = one(stack, "Parameter", "hash-key").inputs.name;
+    for (const stage of ["people-curate", "people-ingest"]) {
+      expect(settingsOf(stack, stage)).toMatchObject({ hashKey: { name: hashKey }, hashKeyVersion: "1" });
+    }
+    const resource = `arn:aws:ssm:us-east-1:${ACCOUNT}:parameter${hashKey}`;
+    const mayRead = (job: string) => isAllowed(stack, `headwater-dev-${job}`, { action: "ssm:GetParameter", resource });
+    const jobs = ["people-curate", "people-ingest", "people-enrich", "plain-curate"];
+    expect(await Promise.all(jobs.map(mayRead))).toEqual([true, false, false, false]);
+    expect(
+      ofType(stack, "Crawler")
+        .map(({ name }) => name)
+        .sort(),
+    ).toEqual(["narrow-raw", "people-export", "plain-raw"].map((name) => `headwater-${name}-crawler`));
+  });
+
+  test("is not deployed without a hash key", async () => {
+    await expect(declared({ feeds: [hashed] })).rejects.toThrow("pulumi config set --secret --path 'hashKey'");
+  });
+});
+
 test.each([
   ["under arn", () => ({ arn: pulumi.output(VAULT) }), 0],
   ["alone", () => pulumi.output(VAULT), 1],

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import openpyxl
 
 from headwater.manifests import LandedFile
+from headwater.masking.keyed_hash import KeyedHash
+from headwater.masking.masks import Masks
 from headwater.reading.load_or_hold import SplitResult, judge, plan_splits
 from headwater.reading.report import ReadReport
 from headwater.reading.splits import read_split
@@ -16,6 +18,7 @@ from headwater.storage import storage_at
 from support import settings_for
 
 PEOPLE = {"id": "bigint", "name": "string"}
+KEYED_HASH = KeyedHash("the key of the tests")
 
 
 @dataclass
@@ -41,8 +44,8 @@ def read(data, columns=PEOPLE, key=(), max_reject_rate=1, path="file", secrets=N
     return read_as(data.encode() if isinstance(data, str) else data, feed, path, secrets)
 
 
-def read_as(data, feed, path="file", secrets=None):
-    """`secrets` has the values of the decryption settings, such as zipPassword."""
+def read_as(data, feed, path="file", secrets=None, today=None):
+    """`secrets` has the values of the decryption settings, such as zipPassword. The masks are those of `today`."""
     with tempfile.TemporaryDirectory() as folder:
         storage = storage_at(folder)
         storage.write("file", data)
@@ -50,7 +53,9 @@ def read_as(data, feed, path="file", secrets=None):
             storage.write(name, value.encode())
         decryption = {name: {"store": "file", "name": storage.location(name)} for name in secrets or ()}
         settings = settings_for({"columns": PEOPLE}, folder, decryption=decryption)
-        outcome = plan_splits(settings, LandedFile(path, "file", len(data), 0, ""), feed)
+        outcome = plan_splits(
+            settings, LandedFile(path, "file", len(data), 0, ""), feed, Masks.under(today or feed, KEYED_HASH)
+        )
         while isinstance(outcome, list):
             parts = [SplitResult(number, split, ReadReport()) for number, split in enumerate(outcome)]
             batches = [list(read_split(storage, part.split, feed, part.report)) for part in parts]

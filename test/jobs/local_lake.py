@@ -24,13 +24,14 @@ class Lake:
     def __init__(self, folder, feed, spark=None):
         self.drop, self.folder, self.feed, self.spark = folder / "drop", folder / "lake", feed, spark
         self.origin = {"kind": "folder", "path": str(self.drop)}
+        self.environment = {}
         self.drop.mkdir(exist_ok=True)
         self._clock = count(1_700_000_000)
         self._told = set()
 
     @property
     def settings(self):
-        return settings_for(self.feed, self.folder, origin=self.origin)
+        return settings_for(self.feed, self.folder, origin=self.origin, **self.environment)
 
     def put(self, name, content, mtime=None):
         """Each file is a second younger than the one before, unless `mtime` says otherwise."""

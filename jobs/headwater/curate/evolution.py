@@ -40,6 +40,10 @@ class Shape(Value):
         return bool(self.properties.get(_KEY))
 
     @property
+    def key(self) -> list[str]:
+        return self.properties[_KEY].split(",") if self.has_key else []
+
+    @property
     def is_from_version_1(self) -> bool:
         return _APPENDS not in self.properties
 
@@ -51,6 +55,13 @@ def shape_of(spec: TableSpec, feed: Feed) -> Shape:
     properties = {_KEY: ",".join(feed.key), _ORDER: feed.latest_by or "", _PARTITIONS: partitions}
     properties[_APPENDS] = "true" if mode_of(feed) == "append" else "false"
     return Shape({column.name: column.type for column in spec.columns}, properties)
+
+
+def laid_out(stored: Shape, spec: TableSpec, feed: Feed) -> Shape:
+    """A stored table's shape once it has the columns and the partitions of `spec`."""
+    new = shape_of(spec, replace(feed, partition_by=spec.partition_by))
+    kept = {name: value for name, value in stored.properties.items() if name in new.properties}
+    return Shape(new.types, kept | {_PARTITIONS: new.properties[_PARTITIONS]})
 
 
 def evolution(before: Shape, after: Shape) -> Evolution:

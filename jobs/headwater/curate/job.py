@@ -11,6 +11,8 @@ from headwater.checkpoint import Checkpoint
 from headwater.curate.request import Request
 from headwater.erasing.journal import Journal
 from headwater.manifests import Manifests
+from headwater.masking.keyed_hash import KeyedHash
+from headwater.masking.settings import needs_hash_key
 from headwater.monitor import Monitor
 from headwater.secrets import reveal
 from headwater.settings import SecretRef, Settings
@@ -63,7 +65,14 @@ def run(
 def _checkpoint(settings: Settings) -> Checkpoint:
     tables = settings.tables
     inputs = [settings.feed_digest, tables.main, tables.rejects, tables.loads, _secrets_fingerprint(settings)]
-    return Checkpoint(settings, "curate", inputs)
+    return Checkpoint(settings, "curate", [*inputs, *_hash_key_inputs(settings)])
+
+
+def _hash_key_inputs(settings: Settings) -> list[object]:
+    """They change with the key. On a stack the reference and its version say so, since ingest may not read it."""
+    if not needs_hash_key(settings.feed):
+        return []
+    return [settings.hash_key, settings.hash_key_version] if settings.aws else [KeyedHash.of(settings).fingerprint]
 
 
 def _secrets_fingerprint(settings: Settings) -> str:

@@ -12,6 +12,7 @@ from headwater.curate.erasing import Eraser
 from headwater.curate.log import Load
 from headwater.curate.owed import pay
 from headwater.curate.refusals import WouldLoseData
+from headwater.curate.remasking import Remasking
 from headwater.curate.request import Erase, Request
 from headwater.curate.state import CurateState, Owed, Record
 from headwater.curate.tables import CuratedTables
@@ -59,6 +60,8 @@ class Steps:
         self._eraser.preview(request)
 
     def _load(self, record: Record | None, request: Request, bookmarked: Sequence[str]) -> list[Load]:
+        is_anew = request.replay is not None and request.replay.rebuild
+        Remasking(self._settings, self._state, self._tables).run(rebuilds=is_anew)
         if record is None and not request.replay:
             request = replace(request, replay=recovery.unfinished_replay(self._settings))
         rebuilds = record is not None and any(batch <= record.last_batch for batch in bookmarked)

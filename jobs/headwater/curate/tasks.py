@@ -1,6 +1,7 @@
 """What the executors do: read splits of landed files, once to validate them and once to load them."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import msgspec
 import numpy as np
@@ -28,6 +29,7 @@ def validate_split(
 ) -> Iterator[Columns]:
     """Each rejected row with its key, the named columns of each other row, and last a summary of the split."""
     summary = SplitSummary(ReadReport())
+    split = replace(split, masks=split.masks.only_for(names))
     for before, rows in read_split(storage, split, feed, summary.report):
         summary.has_unreadable_key |= rows.has_unreadable_key
         if rows.rejects:

@@ -18,6 +18,8 @@ from headwater.curate.tasks import SplitSummary, load_split, validate_split
 from headwater.erasing.erased import Erased
 from headwater.lake.frames import cached, frame_of
 from headwater.lake.table import spark_type
+from headwater.masking.masks import Masks
+from headwater.masking.settings import stored_type
 from headwater.reading.load_or_hold import SplitResult, Verdict, judge, plan_splits
 from headwater.reading.splits import Split
 from headwater.settings import Feed, Settings
@@ -45,6 +47,7 @@ class Validation:
         self.verdicts: dict[DeliveryId, Verdict] = {}
         self.partial_snapshots: set[DeliveryId] = set()
         """Those that must delete nothing."""
+        self.masks = Masks.of(settings)
         self._spark = spark
         self._settings = settings
         self._feeds = {digest: fitted(feed, settings.feed) for digest, feed in feeds.items()}
@@ -109,7 +112,7 @@ class Validation:
         return self._located(distribute(self._spark, self._settings, splits, load_split, columns), deliveries)
 
     def _splits_of(self, delivery: Delivery) -> list[Split]:
-        splits = plan_splits(self._settings, delivery.file, self.feed_of(delivery))
+        splits = plan_splits(self._settings, delivery.file, self.feed_of(delivery), self.masks)
         return [dataclasses.replace(split, erased=self._erased) for split in splits]
 
     def _validate(self, numbered: Sequence[tuple[Delivery, Mapping[int, Split]]]) -> dict[int, SplitSummary]:
@@ -163,9 +166,7 @@ class Validation:
         return joined.withColumn("hw_row", F.col("hw_first") + F.col("hw_index")).drop("hw_first", "hw_index")
 
     def _typed(self, names: Collection[str]) -> list[str]:
-        types = {column.name: column.type for column in self._settings.feed.columns} | {
-            "hw_extra": "map<string,string>"
-        }
+        types = {it.name: stored_type(it) for it in self._settings.feed.columns} | {"hw_extra": "map<string,string>"}
         return [f"`{name}` {spark_type(types[name])}" for name in names]
 
 

@@ -14,6 +14,7 @@ from headwater.curate.planning import Plan
 from headwater.curate.tables import POSITION, CuratedTables, in_batches
 from headwater.curate.validate import Validation
 from headwater.lake.frames import frame_of
+from headwater.masking.stored import mask_properties
 from headwater.settings import Settings
 
 _ROW = [*POSITION, "hw_row"]
@@ -26,6 +27,7 @@ class Writer:
         self._merge: Merge | None = None
         self._feed = settings.feed
         self._properties = shape_of(settings.tables.main, settings.feed).properties
+        self._properties |= mask_properties(settings.feed, validation.masks.fingerprint)
         self._tables = tables
         self._validation = validation
         self._stack = stack

@@ -8,6 +8,7 @@ from headwater.enrich.exports.clock import depends_on_clock
 from headwater.enrich.version import VERSION
 from headwater.erasing.journal import Journal
 from headwater.errors import VisibleError
+from headwater.masking.stored import check_masked
 from headwater.monitor import Monitor
 from headwater.settings import Settings
 from headwater.storage import storage_at
@@ -45,6 +46,7 @@ def run(spark: "SparkSession", settings: Settings, bookmarked: Collection[str] =
         main = open_table(spark, settings, settings.tables.main)
         if not main.exists():
             raise VisibleError(f"The table {main.spec.name} does not exist yet. Run the curate stage first.")
+        check_masked(main.properties(), main.stored_types(), settings.feed)
         tables = open_text_tables(spark, settings) if settings.feed.text else None
         purge = Purge(spark, settings)
         purge.begin(main.read(), tables)

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from headwater.errors import UsageError
 from headwater.reading.limits import Held
-from headwater.reading.raw import quoted
+from headwater.reading.raw import in_quotes
 from headwater.settings import Feed, Format
 
 # An escaped character, a character class, or the parenthesis that opens a capturing group.
@@ -60,8 +60,8 @@ def values_from_path(feed: Feed, path: str) -> dict[str, str]:
             value = next(iter((groups(column.from_path, path, setting) or {}).values()), None)
             if value is None:
                 raise Held(
-                    f"Its path, {quoted(path, 200)}, does not match {column.from_path}. Change {setting}, or ask for "
-                    "the file again under the usual name."
+                    f"Its path, {in_quotes(path, 200)}, does not match {column.from_path}. Change {setting}, or ask "
+                    "for the file again under the usual name."
                 )
             values[column.name] = value
     return values

@@ -8,8 +8,9 @@ from functools import lru_cache
 from itertools import chain, count
 
 from headwater.reading import limits
+from headwater.reading.concealment import shown_header
 from headwater.reading.limits import Held
-from headwater.reading.raw import Fields, counted, looks_numeric, quoted
+from headwater.reading.raw import Fields, counted, in_quotes, looks_numeric, quoted
 from headwater.settings import Column, Feed
 
 REPEATED_HEADER_NOTE = "Left out a repeat of the header."
@@ -43,6 +44,10 @@ class Matcher:
 
     def names_most(self, row: Fields) -> bool:
         return len(self.found(row)) > max(1, len(self.expected) / 2)
+
+    def proves_header(self, found: set[str]) -> bool:
+        """Whether a row that names these columns is a header beyond doubt. One value may equal a name by chance."""
+        return len(found) >= min(2, len(self.expected))
 
     def header_row(self, rows: Sequence[Fields]) -> int:
         """Which of a table's first rows names the most columns, or else is the first to be as wide as most."""
@@ -100,7 +105,9 @@ class Matcher:
 
     def require(self, headers: Sequence[str]) -> None:
         """Holds a table that lacks what the feed cannot do without."""
-        shown = ", ".join(quoted(header, 30) for header in headers[:_HEADERS_SHOWN])
+        is_proven = self.proves_header(self.found(headers))
+        first = [shown_header(header, is_proven=is_proven) for header in headers[:_HEADERS_SHOWN]]
+        shown = ", ".join(in_quotes(header, 30) for header in first)
         has = f"Its headers are {shown}{' and more' if len(headers) > _HEADERS_SHOWN else ''}."
         if self._feed.columns and not self.found(headers):
             raise Held(

@@ -1,11 +1,14 @@
 """Whether a file is loaded, held, or has to be looked at again."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from headwater.manifests import LandedFile
+from headwater.masking.masks import Masks
 from headwater.reading import splits as reading
+from headwater.reading.concealment import concealing
 from headwater.reading.encryption.keys import Keys
 from headwater.reading.feed_patterns import check_patterns
 from headwater.reading.formats.stream_records import is_stream_object, tolerates
@@ -18,6 +21,8 @@ from headwater.reading.unpacking import is_packed
 from headwater.reading.values.evidence import Sign, decide, presumed
 from headwater.settings import Decryption, Feed, Settings
 from headwater.storage import storage_at
+
+_SHAPE = re.compile(r"xx|#|\bx\b")
 
 
 @dataclass(frozen=True)
@@ -41,16 +46,19 @@ class Verdict:
             first += part.report.rows
 
 
-def plan_splits(settings: Settings, file: LandedFile, feed: Feed) -> list[Split]:
+def plan_splits(settings: Settings, file: LandedFile, feed: Feed, masks: Masks | None = None) -> list[Split]:
     """How to read a landed file under `feed`, which may be an earlier version of the one in the settings.
 
-    A pattern or a secret that is wrong fails here, on Spark's driver, where its message stays plain.
+    A pattern or a secret that is wrong fails here, on Spark's driver, where its message stays plain. A caller with
+    many files passes the settings' `masks`, so that their key is fetched once.
     """
     check_patterns(feed)
+    masks = Masks.of(settings) if masks is None else masks
     storage = storage_at(settings.lake)
     keys = Keys(settings.decryption or Decryption(), settings.aws.region if settings.aws else None)
     is_streamed = is_stream_object(feed, file.path)
-    whole = Split(file.key, file.size, presumed(feed.format, is_per_value=is_streamed), path=file.path, keys=keys)
+    conventions = presumed(feed.format, is_per_value=is_streamed)
+    whole = Split(file.key, file.size, conventions, path=file.path, keys=keys, masks=masks)
     if is_streamed and whole.size <= STREAM_OBJECT_BYTES:
         return [whole]
     if keys.references != Decryption():
@@ -59,7 +67,9 @@ def plan_splits(settings: Settings, file: LandedFile, feed: Feed) -> list[Split]
                 keys.check()
     if whole.size > reading.SPLIT_BYTES and not keys.references.pgp_signer:  # Only a whole file can be verified.
         with suppress(FileNotFoundError), storage.open(whole.key) as stream:  # Reading it will say that it is gone.
-            return [replace(whole, range=part) for part in reading.ranges_of(stream, whole.size, feed)] or [whole]
+            with concealing(bool(masks)):
+                ranges = reading.ranges_of(stream, whole.size, feed)
+            return [replace(whole, range=part) for part in ranges] or [whole]
     return [whole]
 
 
@@ -86,6 +96,8 @@ def judge(parts: list[SplitResult], feed: Feed) -> Verdict | list[Split]:
         has_theirs = report.erased > 0
         report.notes = [first.erased.censored(note, may_be_theirs=has_theirs) for note in report.notes]
         report.held = report.held and first.erased.censored(report.held, may_be_theirs=has_theirs and not is_rated)
+    if first.masks and report.held and _SHAPE.search(report.held):
+        report.held += " Since the feed has masks, x and # stand for its text; headwater read --unmasked shows that."
     return Verdict(parts, report)
 
 

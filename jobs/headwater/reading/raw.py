@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from headwater.reading.concealment import shown
+
 Fields = Sequence[str | None]
 
 
@@ -107,4 +109,9 @@ def counted(count: int, noun: str) -> str:
 
 def quoted(text: str, length: int = 60) -> str:
     """A value from a file, as a message shows it."""
+    return in_quotes(shown(text[: length + 1]), length)
+
+
+def in_quotes(text: str, length: int) -> str:
+    """For a text that no mask concerns, such as a path or a setting."""
     return f'"{text[:length]}..."' if len(text) > length else f'"{text}"'

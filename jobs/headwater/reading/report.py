@@ -63,11 +63,11 @@ class ReadReport(msgspec.Struct):
             cures.append("If rows leave out their last values, set format.shortRows to pad.")
         if widths:
             cures.append("If such lines are no data, match them with format.ignore or format.trailer.")
-        elif re.search(r'"\d{5}(\.\d+)?" is not a (date|timestamp)$', reason):
+        elif re.search(r'"[\d#]{5}(\.[\d#]+)?" is not a (date|timestamp)$', reason):
             cures.append(f"If these are a spreadsheet's serial numbers, set columns.{column}.format to excel.")
         elif re.search(r"is not a (date|timestamp)( in the format .*)?$", reason):
             cures.append(f"For another spelling of dates, set columns.{column}.format.")
-        if rule.endswith(": type") and not re.search(r'^\w+: "[^"]*\d', reason):
+        if rule.endswith(": type") and not re.search(r'^\w+: "[^"]*(\d|#(?![A-Z]))', reason):
             if self.starts_with_reject:
                 cures.append("If the first rows hold units or question texts, set format.skipAfterHeader.")
             if re.match(r'\w+: "(\W+|n\.?[ /]?[ad]\.?|unknown|missing|nil)"', reason, re.IGNORECASE):

@@ -6,7 +6,10 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from headwater.masking.masks import NO_MASKS, Masks
 from headwater.reading.column_mapping import extra_map, map_columns
+from headwater.reading.concealment import shown
+from headwater.reading.extra_columns import ExtraColumns
 from headwater.reading.headers import Matcher, header_key
 from headwater.reading.raw import Cells, RawRows, quoted
 from headwater.reading.values.columns import ColumnReader, Violation
@@ -45,7 +48,9 @@ class TypedRows(NamedTuple):
 
 
 class RowConverter:
-    def __init__(self, feed: Feed, conventions: Conventions, evidence: Evidence) -> None:
+    def __init__(self, feed: Feed, conventions: Conventions, evidence: Evidence, masks: Masks = NO_MASKS) -> None:
+        self.extra_columns = ExtraColumns(feed, masks)
+        self._masks = masks
         self._matcher = Matcher(feed)
         self._key = feed.key
         self._delete_when = feed.load and feed.load.delete_when
@@ -53,6 +58,7 @@ class RowConverter:
         self._readers = [ColumnReader(column, feed, conventions, evidence) for column in feed.columns]
 
     def typed(self, rows: RawRows) -> TypedRows:
+        """Rules are checked on the real values, and what is returned is masked."""
         declared, extra = map_columns(rows, self._matcher)
         absent = Cells("", pa.nulls(rows.count, pa.string()))
         values = {}
@@ -62,7 +68,8 @@ class RowConverter:
         for reader in self._readers:
             name = reader.column.name
             cells = declared.get(name, absent)
-            values[name], violations = reader.read(cells)
+            real, violations = reader.read(cells)
+            values[name] = self._masks.applied(name, real)
             if deletions is not None and name not in self._key:
                 violations = [
                     _excused(it, deletions) if name not in self._deciding or it.rule != "type" else it
@@ -73,9 +80,10 @@ class RowConverter:
                 if at not in rows.faults:
                     problems.setdefault(at, []).append(problem)
         rejects = {
-            at: Reject(found[0][0], "; ".join(reason for _, reason in found), rows.raw(at))
+            at: Reject(found[0][0], "; ".join(reason for _, reason in found), shown(rows.raw(at)))
             for at, found in sorted(problems.items())
         }
+        extra = self.extra_columns.kept(extra, declared, is_sparse=rows.is_sparse)
         return TypedRows(pa.record_batch(values), extra, rejects, deletions, has_unreadable_key)
 
     def _deletions(self, declared: dict[str, Cells], extra: list[Cells]) -> pa.Array | None:

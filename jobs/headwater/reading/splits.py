@@ -14,6 +14,8 @@ import pyarrow as pa
 
 from headwater.erasing.erased import Erased
 from headwater.errors import VisibleError
+from headwater.masking.masks import NO_MASKS, Masks
+from headwater.reading.concealment import each_concealing, shown
 from headwater.reading.content import can_split, dialect_of, from_here, read_file, with_columns_checked
 from headwater.reading.encodings import is_utf8
 from headwater.reading.encryption.keys import Keys
@@ -61,6 +63,7 @@ class Split:
     """The file's path below the source folder."""
     keys: Keys = field(default_factory=Keys)
     erased: Erased | None = None
+    masks: Masks = NO_MASKS
 
     @property
     def size(self) -> int:
@@ -108,7 +111,11 @@ def _starts_rows(window: str, start: int, dialect: Dialect) -> bool:
 
 def read_split(storage: Storage, split: Split, feed: Feed, report: ReadReport) -> Iterator[tuple[int, TypedRows]]:
     """Batches of rows, each after how many rows of the split came before it. All else goes into the report."""
-    converter = RowConverter(feed, split.conventions, report.evidence)
+    return each_concealing(_typed_rows(storage, split, feed, report), bool(split.masks))
+
+
+def _typed_rows(storage: Storage, split: Split, feed: Feed, report: ReadReport) -> Iterator[tuple[int, TypedRows]]:
+    converter = RowConverter(feed, split.conventions, report.evidence, split.masks)
     with scratch() as copy:
         try:
             _fetch(storage, split, copy)
@@ -128,6 +135,7 @@ def read_split(storage: Storage, split: Split, feed: Feed, report: ReadReport) -
                 report.erased += len(rows.erased)
                 for reject in rows.rejects.values():
                     report.count_reject(reject.rule, reject.reason)
+    report.notes += converter.extra_columns.notes()
 
 
 def _with_values(rows: RawRows, from_path: dict[str, str]) -> RawRows:
@@ -158,7 +166,8 @@ def _failure_reported(report: ReadReport) -> Iterator[None]:
         raise
     except Exception as error:
         report.is_blank = False
-        report.held = f"It cannot be read ({type(error).__name__}: {error}). Ask for it again, or in another format."
+        cause = f"{type(error).__name__}: {shown(str(error))}"
+        report.held = f"It cannot be read ({cause}). Ask for it again, or in another format."
 
 
 def _raw_rows(copy: IO[bytes], split: Split, feed: Feed, report: ReadReport) -> Iterator[RawRows]:

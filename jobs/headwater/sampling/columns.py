@@ -1,11 +1,14 @@
 """What one column of a sample holds."""
 
 import re
+from collections import Counter
 
 import pyarrow as pa
 import pyarrow.compute as pc
+from msgspec import field
 from msgspec.structs import replace
 
+from headwater.masking.free_text import count_kinds
 from headwater.reading.raw import Cells
 from headwater.reading.values.columns import ColumnReader
 from headwater.reading.values.evidence import Conventions, Evidence
@@ -18,6 +21,7 @@ _CODE = r"^\s*(\+\d|[-(]?0\d|\d{19,}\s*$|\d+\s+\d)"
 _DATE_HEADER = re.compile(r"(?i)(?<![a-z])(date|day|datum|fecha|timestamp)(?![a-z])|date$")
 _KEPT_BYTES = 64 << 20
 _PROSE_SAMPLE = 200
+_PERSONAL_SAMPLE = 5_000
 
 
 class ColumnProfile(Value):
@@ -34,6 +38,8 @@ class ColumnProfile(Value):
     language: str | None = None
     format: str | None = None
     at: str | None = None
+    personal: dict[str, float] = field(default_factory=dict)
+    """The share of its values that hold an e-mail address, a phone number and so on, by that kind."""
 
 
 class ColumnSample:
@@ -48,12 +54,14 @@ class ColumnSample:
             for kind, evidence in self._evidence.items()
         }
         self._chunks: list[pa.Array] | None = []
+        self._personal: Counter[str] = Counter()
         self._filled = self._typed = self._words = 0
         self._is_code = self._has_times = self._has_fractions = False
         self._moments: list[pa.Scalar] = []
 
     def add(self, cells: Cells) -> None:
         text = cells.text.filter(pc.not_equal(pc.utf8_trim_whitespace(cells.text), ""))
+        self._personal += count_kinds(text[: max(0, _PERSONAL_SAMPLE - self._filled)])
         self._filled += len(text)
         self._words += pc.sum(pc.count_substring_regex(text, r"\pL{2,}[ ,.!?]|[\p{Hiragana}\p{Han}]{3}")).as_py() or 0
         self.prose += text[: max(0, _PROSE_SAMPLE - len(self.prose))].to_pylist()
@@ -118,4 +126,7 @@ class ColumnSample:
             distinct, filled = pc.count_distinct(values).as_py(), len(values) - values.null_count
         days = (moments[-1] - moments[0]).days if moments else 0
         is_code = self._is_code and self.type == "string" and "double" in self._readers
-        return ColumnProfile(self.header, self.type, filled, distinct, self._words / max(1, filled), days, is_code)
+        searched = min(self._filled, _PERSONAL_SAMPLE)
+        personal = {kind: count / searched for kind, count in self._personal.items()}
+        words = self._words / max(1, filled)
+        return ColumnProfile(self.header, self.type, filled, distinct, words, days, is_code, personal=personal)

@@ -33,6 +33,7 @@ class Format(Value, kw_only=True):
     skip_after_header: Optional[int] = None
     short_rows: Optional[Literal["reject", "pad"]] = None
     century_start: Optional[int] = None
+    extra: Optional[Literal["keep", "drop"]] = None
 
 
 class Terms(Value, kw_only=True):
@@ -174,6 +175,7 @@ class Column(Value, kw_only=True):
     format: Optional[str] = None
     at: Optional[str] = None
     from_path: Optional[str] = None
+    mask: Optional[Union[Literal["hash", "redact"], list[Literal["email", "phone", "card", "iban", "ssn"]]]] = None
 
 
 class DeleteWhen(Value, kw_only=True):
@@ -264,4 +266,6 @@ class JobSettings(Value, kw_only=True):
     feed_digest: str
     origin: Optional[Union[SftpOrigin, FolderOrigin, S3Origin, StreamOrigin]] = None
     decryption: Optional[Decryption] = None
+    hash_key: Optional[SecretRef] = None
+    hash_key_version: Optional[str] = None
     aws: Optional[Aws] = None

@@ -15,6 +15,7 @@ _EMAIL = re.compile(r"(?<![\w.+-])[\w.+-]+@[\w-]+(?:\.[\w-]+)+", re.ASCII)
 _MENTION = re.compile(r"(?<!\w)@[a-z_]\w*(?:'s\b)?", re.IGNORECASE | re.ASCII)
 # XXXX, XX/XX/2019 and XXXX1234, but neither XXL nor Exxon.
 _REDACTION = re.compile(r"(?<![a-z\d])\d*xx[x\d]*+(?:[/-][x\d]++)*(?![a-z])", re.IGNORECASE | re.ASCII)
+_MARK = re.compile(r"\[(?:email|phone|card|iban|ssn)]")  # What a column's mask leaves.
 _ESCAPED_BREAK = re.compile(r"\\[nrt]")
 
 
@@ -37,4 +38,6 @@ def without_markup(text: str) -> str:
 
 def without_redactions(text: str) -> str:
     """A line break stands in for each mark, so that no phrase reaches across one."""
+    if "[" in text:
+        text = _MARK.sub("\n", text).strip()
     return _REDACTION.sub("\n", text).strip() if "xx" in text.lower() else text

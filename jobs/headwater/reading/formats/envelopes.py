@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
+from headwater.reading.concealment import shown
 from headwater.reading.formats import record_paths
 from headwater.reading.formats.json_tables import (
     REPEATED_NAME,
@@ -69,7 +70,7 @@ class Envelopes:
             if not empty:
                 return None
             if is_alone and not any(map(_FOR_ROWS.search, empty)) and len(document) > 1:
-                self._report.note(f"Took the empty array at {empty[0]} for no rows; format.rows chooses.")
+                self._report.note(f"Took the empty array at {shown(empty[0])} for no rows; format.rows chooses.")
         return self._taken([branch for branch in found if branch.path in chosen], found, document)
 
     def rows(self, items: Iterable[Any], names: list[str] | None = None) -> Iterator[Any]:
@@ -86,9 +87,9 @@ class Envelopes:
         """A lone object that fills columns may be a row with a list in it, or an envelope."""
         rivals = [path for path, place in tables.items() if place.fit >= outer and not self._uses(path.split(".")[0])]
         if chosen:
-            self._report.note(record_paths.nested_note(chosen[0], "the top"))
+            self._report.note(record_paths.nested_note(chosen[0], None))
         elif rivals:
-            self._report.note(record_paths.nested_note("the top", rivals[0]))
+            self._report.note(record_paths.nested_note(None, rivals[0]))
 
     def _by_position(self, items: Iterable[Any]) -> Iterator[Any]:
         names = self._matcher.declared_headers()

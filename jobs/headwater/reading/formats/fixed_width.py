@@ -137,6 +137,12 @@ def _with_gaps(declared: dict[str, slice]) -> dict[str, slice]:
     return spans | {f"characters from {end + 1}": slice(end, limits.ROW_BYTES * 2)}
 
 
+def gap_overlaps(header: str, positions: str) -> bool:
+    """Whether a header is that of undeclared characters, some of which are at these positions."""
+    gap, span = re.fullmatch(r"characters (?:from )?(\d+)(?:-(\d+))?", header), _span(positions)
+    return gap is not None and int(gap[1]) <= span.stop and (gap[2] is None or int(gap[2]) > span.start)
+
+
 def _line_blocks(stream: IO[bytes]) -> Iterator[list[str]]:
     """The lines that are not blank, a few megabytes at a time."""
     pending = b""

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from pyarrow import parquet
 
 from headwater.reading import limits
+from headwater.reading.concealment import shown
 from headwater.reading.formats.records import Keyed, as_json, batched
 from headwater.reading.headers import named
 from headwater.reading.limits import Held
@@ -27,7 +28,9 @@ def read_parquet(stream: IO[bytes], feed: Feed) -> Iterator[RawRows]:
         for batch in file.iter_batches(_BATCH_ROWS, use_threads=False):
             yield from batched(_records(batch), feed) if is_nested else [_flat(batch)]
     except (pa.ArrowException, OSError, ValueError) as error:
-        raise Held(f"The Parquet file is truncated or damaged ({error}). Ask for it to be sent again.") from error
+        raise Held(
+            f"The Parquet file is truncated or damaged ({shown(str(error))}). Ask for it to be sent again."
+        ) from error
 
 
 def _flat(batch: pa.RecordBatch) -> RawRows:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from headwater.reading.concealment import shown
 from headwater.reading.limits import Held
 from headwater.reading.raw import counted
 
@@ -24,7 +25,7 @@ def best_place(places: Sequence[Place]) -> Place:
     if len(rivals) > 1:
         raise Held(
             f"It has records in several places: {listed(places)}. Set format.rows to those that are rows, such as "
-            f"[{', '.join(place.path for place in rivals[:_PLACES_SHOWN])}]."
+            f"[{', '.join(shown(place.path) for place in rivals[:_PLACES_SHOWN])}]."
         )
     return best
 
@@ -43,19 +44,22 @@ def missing_path(wanted: Sequence[str], places: Sequence[Place]) -> Held:
 def no_fit(places: Sequence[Place]) -> Held:
     names = ", ".join(sorted(max(places, key=lambda place: place.records).names)[:_PLACES_SHOWN])
     return Held(
-        f"None of the feed's columns is in it. It has records at {listed(places)}, with names such as {names}. If "
-        "these are the columns, set each one's from; if the file is not this feed's, add it to source.exclude."
+        f"None of the feed's columns is in it. It has records at {listed(places)}, with names such as "
+        f"{shown(names)}. If these are the columns, set each one's from; if the file is not this feed's, add it to "
+        "source.exclude."
     )
 
 
 def left_out_note(path: str) -> str:
-    return f"Left out the records at {path}; format.rows chooses."
+    return f"Left out the records at {shown(path)}; format.rows chooses."
 
 
-def nested_note(chosen: str, other: str) -> str:
+def nested_note(chosen: str | None, other: str | None) -> str:
+    """None stands for the document itself."""
+    chosen, other = ("the top" if path is None else shown(path) for path in (chosen, other))
     return f"Took the rows from {chosen}, although there are columns at {other} too; format.rows chooses."
 
 
 def listed(places: Sequence[Place]) -> str:
-    shown = ", ".join(f"{place.path} ({counted(place.records, 'record')})" for place in places[:_PLACES_SHOWN])
-    return f"{shown} and more" if len(places) > _PLACES_SHOWN else shown
+    first = ", ".join(f"{shown(place.path)} ({counted(place.records, 'record')})" for place in places[:_PLACES_SHOWN])
+    return f"{first} and more" if len(places) > _PLACES_SHOWN else first

@@ -7,13 +7,14 @@ from typing import IO
 
 from headwater.errors import VisibleError
 from headwater.reading import limits
+from headwater.reading.concealment import shown
 from headwater.reading.feed_patterns import not_data
 from headwater.reading.formats.records import as_json
 from headwater.reading.formats.sheets import Sheet
 from headwater.reading.formats.xlsx import xlsx_sheets
 from headwater.reading.headers import REPEATED_HEADER_NOTE, Matcher, named, titles_note, unnamed
 from headwater.reading.limits import Held
-from headwater.reading.raw import Fields, RawRows, Row, counted, quoted, rows_under
+from headwater.reading.raw import Fields, RawRows, Row, counted, in_quotes, quoted, rows_under
 from headwater.reading.report import ReadReport
 from headwater.reading.surroundings.body import Table, body_rows
 from headwater.reading.surroundings.subheaders import subheader_count, subheaders_note
@@ -39,7 +40,7 @@ def read_workbook(stream: IO[bytes], feed: Feed, report: ReadReport) -> Iterator
     except (Held, VisibleError, ImportError):
         raise
     except Exception as error:  # The libraries let through whatever their parsers raise.
-        raise Held(f"The workbook is damaged ({error}). Ask for it to be sent again.") from error
+        raise Held(f"The workbook is damaged ({shown(str(error))}). Ask for it to be sent again.") from error
 
 
 def _sheets(stream: IO[bytes]) -> list[Sheet]:
@@ -128,7 +129,7 @@ def _choose(tables: list[_SheetTable], feed: Feed) -> list[_SheetTable]:
         if chosen := [table for table in tables if table.sheet.name == feed.format.sheet]:
             return chosen
         names = ", ".join(quoted(table.sheet.name) for table in tables)
-        raise Held(f"It has no sheet {quoted(feed.format.sheet)}, only {names}. Change format.sheet.")
+        raise Held(f"It has no sheet {in_quotes(feed.format.sheet, 60)}, only {names}. Change format.sheet.")
     visible = [table for table in tables if table.sheet.is_visible]
     filled = [table for table in visible if table.head]
     best = max(filled, key=lambda table: (table.found, len(table.head)), default=None)

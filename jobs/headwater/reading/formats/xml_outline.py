@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from headwater.reading import limits
+from headwater.reading.concealment import shown
 from headwater.reading.formats import record_paths
 from headwater.reading.formats.record_paths import Place
 from headwater.reading.headers import Matcher
@@ -124,7 +125,7 @@ def _note_nested_rival(chosen: Path, places: dict[Path, Place], matcher: Matcher
 def _account_for_text(outline: Outline, chosen: list[Path], report: ReadReport, *, is_declared: bool) -> None:
     """Notes text between the rows. Words in a document without any rows are most likely a server's error."""
     for path, node in outline.nodes.items():
-        where = f"{quoted(node.text)} at {'.'.join(path)}"
+        where = f"{quoted(node.text)} at {shown('.'.join(path))}"
         if node.text and any(path == row[: len(path)] != row for row in chosen):
             report.note(f"Left out text between the rows, starting {where}.")
         elif node.text and not chosen and (len(path) == 1 or not (is_declared or looks_numeric(node.text))):

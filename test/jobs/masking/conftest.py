@@ -1,0 +1,3 @@
+from enrich.conftest import comprehend
+
+__all__ = ["comprehend"]
