@@ -11,7 +11,7 @@ import { packagePath } from "../spec/package";
 import { serving } from "./server";
 import { previewOf } from "./views";
 
-const EXAMPLES = ["crimes", "complaints", "reviews", "tweets", "mentions"];
+const EXAMPLES = ["crimes", "complaints", "reviews", "tweets", "mentions", "letters"];
 const PRINTED = ["crimes", "complaints"];
 
 async function demonstrate(folder: string): Promise<number> {

@@ -9,7 +9,7 @@ import { printable } from "../terminal";
 export function initCommand(): Command {
   return new Command("init")
     .description("print a feed that loads a sample file as it stands")
-    .argument("<file>", "delimited or fixed-width text, JSON, XML, Parquet or a workbook; plain, packed or encrypted")
+    .argument("<file>", "text, JSON, XML, Parquet, a workbook, a PDF or an image; plain, packed or encrypted")
     .option("--name <name>", "the feed's name (default: from the file's)", validName)
     .addHelpText("after", examples("headwater init drop/orders-2026-01.csv > orders.yaml"))
     .action(async (file: string, { name = feedName(file) }: { name?: string }) => {

@@ -2,6 +2,7 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { z } from "zod";
 import { replayProperties } from "../../spec/jobs/workflow";
 import { examples } from "../help";
+import { ocrOption } from "../local/ocr";
 import { type StackOptions, targetOf, withTarget } from "../operate/target";
 
 interface Options extends Partial<StackOptions> {
@@ -9,6 +10,7 @@ interface Options extends Partial<StackOptions> {
   since?: string;
   rebuild?: boolean;
   watch?: boolean;
+  ocr?: "textract";
 }
 
 export function replayCommand(): Command {
@@ -18,6 +20,7 @@ export function replayCommand(): Command {
     .addOption(
       new Option("--rebuild", "start from an empty table, as after a change of key or type").conflicts("since"),
     )
+    .addOption(ocrOption().conflicts("stack"))
     .addOption(new Option("--watch", "follow a deployed run to its end").conflicts("lake"))
     .addHelpText(
       "after",
@@ -34,9 +37,9 @@ function day(text: string): string {
   return text;
 }
 
-async function replay(feed: string, { lake, since, rebuild, ...options }: Options): Promise<void> {
+async function replay(feed: string, { lake, since, rebuild, ocr, ...options }: Options): Promise<void> {
   const request = { replay: { since, rebuild } };
-  if (lake) return (await import("../local/request")).runRequest(feed, request, { lake, json: options.json });
+  if (lake) return (await import("../local/request")).runRequest(feed, request, { lake, ocr, json: options.json });
   const target = targetOf(feed, options);
   const { Workflow } = await import("../operate/workflow");
   await new Workflow(target).start(options, replayProperties(request.replay));

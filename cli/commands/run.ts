@@ -5,6 +5,7 @@ import { ENGINES } from "../../spec/text/schema";
 import { ExitStatus } from "../exit";
 import { findFeed } from "../feeds";
 import { examples } from "../help";
+import { ocrOption } from "../local/ocr";
 import { LOCAL_SETTLE_SECONDS, type RunOptions, runFeeds } from "../local/run";
 import { withSource } from "../local/source-options";
 import { watchFeed } from "../local/watch";
@@ -20,7 +21,8 @@ export function runCommand(): Command {
       new Option("--engine <name>", "the text engine (default: local, whatever the feed says)").choices(ENGINES),
     )
     .option("--trial", "call the paid engine of the feed's trial")
-    .option("--max-dollars <amount>", "what this run may spend on a paid engine", amount)
+    .addOption(ocrOption())
+    .option("--max-dollars <amount>", "what this run may spend on a paid engine, and again on Textract", amount)
     .option("--watch", "stay up, and run again when the feed or the folder changes")
     .option("--json", "print the outcome as JSON")
     .addHelpText(

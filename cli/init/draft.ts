@@ -2,6 +2,7 @@ import { stringify } from "yaml";
 import { text as textSchema } from "../../spec/text/schema";
 import { TEXT_COLUMNS } from "../../spec/text/tables";
 import { printable } from "../terminal";
+import { documentLines } from "./documents";
 import { likelyCategory, likelyKey, likelyLatestBy, likelyText, likelyTime, periodOf } from "./guesses";
 import { includePattern, type NamedColumn, named, pathColumns } from "./names";
 import { personalRemark } from "./personal";
@@ -19,7 +20,6 @@ const noted = (line: string, comment?: string | false): string => (comment ? `${
 
 /** The YAML of a feed that loads the profiled file as it stands. */
 export function draftFeed(name: string, file: string, profile: Profile): string {
-  const columns = named(profile.columns, profile.format.header?.value !== false);
   const pattern = includePattern(file);
   const lines = [
     `name: ${scalar(name)}`,
@@ -27,6 +27,14 @@ export function draftFeed(name: string, file: string, profile: Profile): string 
     noted(`  path: /outbound/${name}`, "guessed: the folder on the SFTP server; --from replaces it locally"),
     ...(pattern ? [`  include: [${scalar(pattern)}]`] : []),
     ...formatLines(profile),
+    ...(profile.isDocuments ? documentLines(name, profile) : tableLines(name, file, profile)),
+  ];
+  return `${lines.join("\n")}\n`;
+}
+
+function tableLines(name: string, file: string, profile: Profile): string[] {
+  const columns = named(profile.columns, profile.format.header?.value !== false);
+  return [
     noted(
       "columns:",
       columns.some(({ at }) => at) && "guessed positions: fields that touch may have been taken for one",
@@ -39,7 +47,6 @@ export function draftFeed(name: string, file: string, profile: Profile): string 
     ...textLines(columns, profile.rows),
     ...viewLines(name, columns, profile.rows),
   ];
-  return `${lines.join("\n")}\n`;
 }
 
 function formatLines({ format }: Profile): string[] {

@@ -9,7 +9,7 @@ export interface NamedColumn extends ColumnProfile {
 }
 
 const EXTENSIONS =
-  /(\.(csv|tsv|psv|txt|dat|jsonl?|ndjson|geojson|xml|parquet|xlsx?|gz|tgz|bz2|xz|zip|tar|pgp|gpg|asc))+$/i;
+  /(\.(csv|tsv|psv|txt|dat|jsonl?|ndjson|geojson|xml|parquet|xlsx?|pdf|png|jpe?g|tiff?|gz|tgz|bz2|xz|zip|tar|pgp|gpg|asc))+$/i;
 
 function snakeCase(text: string): string {
   return text

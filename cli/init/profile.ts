@@ -32,6 +32,8 @@ export interface Profile {
   format: Record<string, { value: SettingValue; isGuess: boolean; reason: string }>;
   /** What a run would leave out of the sample. */
   notes?: string[];
+  /** Whether it is a PDF or an image, or an archive of them. */
+  isDocuments?: boolean;
 }
 
 export async function profileOf(file: string): Promise<Profile> {
@@ -42,6 +44,8 @@ export async function profileOf(file: string): Promise<Profile> {
   const request = { path: resolve(file), feed, decryption: localDecryption() };
   const answer = await answerOf<Profile | { error: string }>("local.sample", request);
   if ("error" in answer) throw new VisibleError(`${file}: ${printable(answer.error)}`);
-  if (answer.columns.length === 0) throw new VisibleError(`${file} has no columns. Give a file with some rows in it.`);
+  if (answer.columns.length === 0 && !answer.isDocuments) {
+    throw new VisibleError(`${file} has no columns. Give a file with some rows in it.`);
+  }
   return answer;
 }

@@ -6,7 +6,7 @@ import { storedFeed } from "./stored-feed";
 export async function runRequest(
   argument: string,
   request: CurateRequest,
-  options: { lake: string; json?: boolean },
+  options: { lake: string; json?: boolean; ocr?: "textract" },
 ): Promise<void> {
   const feed = storedFeed(argument, options.lake);
   throw new ExitStatus(await runFeeds([{ feed: { feed } }], { ...options, request }));

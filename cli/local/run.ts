@@ -27,6 +27,7 @@ export interface RunOptions extends Login, EngineOptions {
   lake: string;
   settle?: number;
   only?: Stage;
+  ocr?: "textract";
   json?: boolean;
   /** Leaves standard output to the caller. */
   quiet?: boolean;
@@ -122,5 +123,6 @@ export function stepOf(feed: Feed, from: string | undefined, options: RunOptions
   const engine = localEngine(feed, options);
   const local = { ...feed, source: { ...source, settleSeconds: settle } };
   const secrets = { decryption: localDecryption(), hashKey: localHashKey(feed) };
-  return { settings: jobSettings(local, { lake, origin, engine, ...secrets }), stages };
+  const ocr = options.ocr && { maxDollarsPerRun: options.maxDollars };
+  return { settings: jobSettings(local, { lake, origin, engine, ocr, ...secrets }), stages };
 }

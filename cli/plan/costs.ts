@@ -1,4 +1,5 @@
 import type { Declared } from "../../infra/offline/evaluate";
+import { DEFAULT_OCR_DOLLARS_PER_RUN, DOLLARS_PER_PAGE } from "../../spec/feed/ocr";
 import type { JobSettings } from "../../spec/jobs/settings";
 import { runsAMonth } from "../../spec/stack/schedule";
 import { dollarsPerText, isPaid, type PaidEngineName } from "../../spec/text/schema";
@@ -22,6 +23,7 @@ const SAVED_BY: Record<string, string> = {
   "Azure AI Language": "text.engine: local",
   "Comprehend, on trial": "text.trial: false",
   "Azure AI Language, on trial": "text.trial: false",
+  Textract: "format.ocr: skip",
   KMS: "kmsKey: false",
 };
 
@@ -101,6 +103,7 @@ function workingRun(resources: Declared[]): [string, number][] {
     ["Glue crawlers", ofKind(resources, "glue Crawler").length * crawl],
     ["Athena", pacedRefreshes(resources) ? 0 : refreshOf(resources)],
     ...paidEngines(resources),
+    ...textract(resources),
   ];
 }
 
@@ -111,12 +114,24 @@ function jobRun(name: string, job: Job): number {
   return dpus * hours * PRICES.dpuHour[job.executionClass === "FLEX" ? "flex" : "spark"];
 }
 
+function settingsOf(resources: Declared[], stage: string): JobSettings | undefined {
+  const objects = ofKind<{ key: string; content: string }>(resources, "s3 BucketObjectv2");
+  const settings = objects.find(({ inputs }) => inputs.key.endsWith(`/${stage}.json`));
+  return settings && JSON.parse(settings.inputs.content);
+}
+
+function textract(resources: Declared[]): [string, number][] {
+  const ocr = settingsOf(resources, "curate")?.ocr;
+  if (!ocr) return [];
+  const cap = ocr.maxDollarsPerRun ?? DEFAULT_OCR_DOLLARS_PER_RUN;
+  return [["Textract", Math.min(cap, ASSUMED.scannedPagesPerRun * DOLLARS_PER_PAGE)]];
+}
+
 /** The feed's own engine is served first, and a trial gets what that leaves of the cap. */
 function paidEngines(resources: Declared[]): [string, number][] {
-  const objects = ofKind<{ key: string; content: string }>(resources, "s3 BucketObjectv2");
-  const settings = objects.find(({ inputs }) => inputs.key.endsWith("/enrich.json"));
+  const settings = settingsOf(resources, "enrich");
   if (!settings) return [];
-  const { engine, feed } = JSON.parse(settings.inputs.content) as JobSettings;
+  const { engine, feed } = settings;
   const { name, trial, maxDollarsPerRun = Number.POSITIVE_INFINITY } = engine;
   const uncapped = (paid: PaidEngineName): number =>
     ASSUMED.textsPerRun * dollarsPerText(paid, ASSUMED.charactersPerText);

@@ -2,9 +2,16 @@
 
 from pathlib import Path
 
-from demo.samples import complaints, crimes, mentions, reviews, tweets
+from demo.samples import complaints, crimes, letters, mentions, reviews, tweets
 
-_FEEDS = {"crimes": crimes, "complaints": complaints, "reviews": reviews, "tweets": tweets, "mentions": mentions}
+_FEEDS = {
+    "crimes": crimes,
+    "complaints": complaints,
+    "reviews": reviews,
+    "tweets": tweets,
+    "mentions": mentions,
+    "letters": letters,
+}
 _NOTICE = "These files are synthetic. Headwater generated them, and they describe no real person, company or event.\n"
 
 

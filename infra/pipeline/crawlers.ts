@@ -3,7 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { crawledExports } from "../../spec/feed/exports";
 import type { Feed } from "../../spec/feed/schema";
 import type { CrawlerName } from "../../spec/jobs/workflow";
-import { prefixOf } from "../../spec/lake/layout";
+import { prefixOf, RECOGNISED_TEXT } from "../../spec/lake/layout";
 import { awsName, databaseName } from "../../spec/stack/names";
 import { probeFolders, readObjects, useTables, writeLogs } from "../base/grants";
 import { grantReaders } from "../base/lake-formation";
@@ -24,12 +24,14 @@ interface Targets {
   /** How deep those folders lie, where the bucket is 1. */
   depth: number;
   tablePrefix?: string;
+  exclusions?: string[];
   csv?: CsvClassifier;
 }
 
 function targetsOf(feed: Feed, crawler: CrawlerName): Targets {
   if (crawler === "raw-crawler") {
-    return { area: "raw", folders: [prefixOf("landing", feed.name)], depth: 3, csv: landedCsv(feed) };
+    const exclusions = feed.format.ocr && [`**/${RECOGNISED_TEXT}**`];
+    return { area: "raw", folders: [prefixOf("landing", feed.name)], depth: 3, exclusions, csv: landedCsv(feed) };
   }
   const folders = crawledExports(feed.exports).map(({ name }) => `${prefixOf("exports", feed.name)}${name}/`);
   return { area: "exports", folders, depth: 4, tablePrefix: `${feed.name}_`, csv: exportedCsv(feed) };
@@ -42,7 +44,7 @@ export function createCrawler(
   const { site, lake, deployed, parent } = context;
   const name = `${context.name}-${kind}`;
   const purpose = [deployed.feed.name, kind];
-  const { area, folders, depth, tablePrefix, csv } = targetsOf(deployed.feed, kind);
+  const { area, folders, depth, tablePrefix, exclusions, csv } = targetsOf(deployed.feed, kind);
   // A crawler chooses its tables' names, so only a database of its own keeps it from other feeds' tables.
   const database = new aws.glue.CatalogDatabase(
     name,
@@ -72,7 +74,10 @@ export function createCrawler(
       databaseName: database.name,
       classifiers: classifier && [classifier.name],
       tablePrefix,
-      s3Targets: folders.map((folder) => ({ path: pulumi.interpolate`s3://${lake.bucket.name}/${folder}` })),
+      s3Targets: folders.map((folder) => ({
+        path: pulumi.interpolate`s3://${lake.bucket.name}/${folder}`,
+        exclusions,
+      })),
       schemaChangePolicy: { updateBehavior: "UPDATE_IN_DATABASE", deleteBehavior: "LOG" },
       configuration: JSON.stringify({
         Version: 1,

@@ -14,6 +14,8 @@ export function uploadSettings(context: PipelineContext, stage: Stage): pulumi.O
   const { name, site, lake, deployed, parent } = context;
   const document = {
     ...jobSettings(deployed.feed, { lake: "", engine: { name: deployed.engine.name, trial: deployed.engine.trial } }),
+    // Ingest has it too, to know that documents which wait for Textract are work for curate.
+    ocr: deployed.ocr,
     ...FOR_STAGE[stage](context),
     lake: pulumi.interpolate`s3://${lake.bucket.name}`,
     aws: {

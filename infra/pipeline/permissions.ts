@@ -1,6 +1,6 @@
 /** Which folders, tables and secrets each job's role is granted. The statements themselves are in base/grants.ts. */
 import type { Output } from "@pulumi/pulumi";
-import { type Area, prefixOf, type Stage } from "../../spec/lake/layout";
+import { type Area, prefixOf, recognisedTextOf, type Stage } from "../../spec/lake/layout";
 import { deletesTableOf, type Table, tablesOf } from "../../spec/lake/tables";
 import { awsName } from "../../spec/stack/names";
 import { streamFolders } from "../../spec/stack/streams";
@@ -73,6 +73,9 @@ function stopIdleRun(context: PipelineContext): Statement[] {
   ];
 }
 
+// This action takes no resource.
+const TEXTRACT = { Action: ["textract:DetectDocumentText"], Resource: ["*"] };
+
 function curate(context: PipelineContext): Statement[] {
   const { site, lake, deployed, secrets } = context;
   const { main, rejects, loads } = tablesOf(deployed.feed);
@@ -88,6 +91,7 @@ function curate(context: PipelineContext): Statement[] {
     READ_BOOKMARKS,
     ...readSecrets(Object.values(secrets.decryption)),
     ...readSecrets([secrets.hashKey]),
+    ...(deployed.ocr ? [TEXTRACT, ...addObjects(site, lake.bucket, [recognisedTextOf(deployed.feed.name)])] : []),
   ];
 }
 

@@ -29,17 +29,23 @@ class Checkpoint:
     def clear(self) -> None:
         self._write(None)
 
-    def reach(self, last_batch: str = "", held: Sequence[str] = ()) -> None:
-        self._write(self._digest, last_batch, held)
+    def reach(self, last_batch: str = "", held: Sequence[str] = (), *, has_waiting: bool = False) -> None:
+        self._write(self._digest, last_batch, held, has_waiting=has_waiting)
+
+    def has_waiting(self) -> bool:
+        """Whether the stage left work for a run that may call a paid service."""
+        return b'"hasWaiting":true' in (self._storage.read(self._key) or b"")
 
     def last_batch(self) -> str:
         """What `reach` was given."""
         return str(msgspec.json.decode(self._storage.read(self._key) or b"{}").get("lastBatch", ""))
 
-    def _write(self, digest: Optional[str], last_batch: str = "", held: Sequence[str] = ()) -> None:
+    def _write(
+        self, digest: Optional[str], last_batch: str = "", held: Sequence[str] = (), *, has_waiting: bool = False
+    ) -> None:
         # The stamp tells later stages that this one has been at work, even on the same inputs.
         document = {"version": 1, "inputs": digest, "lastBatch": last_batch, "held": held, "stamp": uuid.uuid4().hex}
-        self._storage.write(self._key, msgspec.json.encode(document))
+        self._storage.write(self._key, msgspec.json.encode({**document, "hasWaiting": has_waiting}))
 
 
 class FinishedRun(NamedTuple):

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { ocr } from "./ocr";
 import { regularExpression } from "./patterns";
 import { globs } from "./source";
 
@@ -93,4 +94,5 @@ export const format = z.strictObject({
     .enum(["keep", "drop"])
     .optional()
     .describe("drop: undeclared columns are stored nowhere. By default they are kept in hw_extra."),
+  ocr: ocr.optional(),
 });

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { z } from "zod";
 import { columnSettings } from "../feed/columns";
 import { fileExport } from "../feed/exports";
+import { DEFAULT_OCR_DOLLARS_PER_RUN, DEFAULT_OCR_REQUESTS_PER_SECOND } from "../feed/ocr";
 import { type Feed, feedSchema } from "../feed/schema";
 import { deletesTableOf, tableSpec, tables, tablesOf } from "../lake/tables";
 import { DEFAULT_MAX_DOLLARS_PER_RUN, DEFAULT_REQUESTS_PER_SECOND, ENGINES } from "../text/schema";
@@ -55,6 +56,13 @@ const engine = z
   })
   .meta({ id: "EngineSettings" });
 
+const ocr = z
+  .object({
+    maxDollarsPerRun: z.number().optional().meta({ default: DEFAULT_OCR_DOLLARS_PER_RUN }),
+    requestsPerSecond: z.number().optional().meta({ default: DEFAULT_OCR_REQUESTS_PER_SECOND }),
+  })
+  .meta({ id: "OcrSettings" });
+
 /** What differs between a laptop and each stack. */
 const environment = z.object({
   lake: z.string().describe("A folder's absolute path, or s3://bucket."),
@@ -63,6 +71,7 @@ const environment = z.object({
   hashKey: secretRef.optional().describe("The key of `mask: hash`. Only curate reads it."),
   hashKeyVersion: z.string().optional().describe("Changes with a hash key that the stack stores."),
   engine,
+  ocr: ocr.optional().describe("Without it, Textract is not called."),
   aws: z
     .object({
       region: z.string(),

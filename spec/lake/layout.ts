@@ -14,3 +14,7 @@ export function stagesOf(feed: Feed): Stage[] {
   const isEnriched = feed.text !== undefined || feed.similar !== undefined || feed.exports.length > 0;
   return STAGES.filter((stage) => stage !== "enrich" || isEnriched);
 }
+
+/** A pattern for the folders of what Textract has read, each beside its landed file. See reading/documents/journal.py. */
+export const RECOGNISED_TEXT = "*.recognised/";
+export const recognisedTextOf = (feed: string): string => `${prefixOf("landing", feed)}${RECOGNISED_TEXT}`;

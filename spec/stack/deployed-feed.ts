@@ -45,6 +45,8 @@ export type DeployedFeed = typeof DEFAULTS & {
   hashKey?: Secret;
   /** false: `crawl` does not cover the landed files. */
   crawlLanded?: boolean;
+  /** Present only where the feed calls Textract. */
+  ocr?: PerFeed["ocr"];
   engine: Omit<NonNullable<PerFeed["text"]>, "engine" | "trial"> & { name: EngineName; trial?: EngineName };
 };
 
@@ -57,6 +59,7 @@ export function settingsOf(stack: Stack, feed: Feed): typeof DEFAULTS & PerFeed 
     ...merged,
     sftp: serverOf(stack.sftp, own?.sftp),
     decryption: decryptionOf(stack.decryption, own?.decryption),
+    ocr: feed.format.ocr === "textract" ? { ...stack.ocr, ...defined(own?.ocr) } : undefined,
     text: { ...stack.text, ...defined(own?.text) },
   };
 }

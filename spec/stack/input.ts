@@ -65,6 +65,13 @@ export interface FeedSettings {
     /** The password of encrypted zip archives, or its ARN. Default: none. */
     zipPassword?: string | number | Deferred | SecretArn;
   };
+  /** The limits of Textract, for feeds with `format.ocr: textract`. Default: see each. */
+  ocr?: {
+    /** What Textract may cost in a run. Other documents wait. Default: 5. */
+    maxDollarsPerRun?: number | string;
+    /** How fast Textract is called. Default: 5. */
+    requestsPerSecond?: number | string;
+  };
   /** The engine that scores texts, and its limits. Default: the feed's engine. */
   text?: {
     /** What scores texts in this stack. Default: the feed's own `text.engine`. */

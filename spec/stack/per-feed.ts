@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { DEFAULT_OCR_DOLLARS_PER_RUN, DEFAULT_OCR_REQUESTS_PER_SECOND } from "../feed/ocr";
 import { DEFAULT_MAX_DOLLARS_PER_RUN, DEFAULT_REQUESTS_PER_SECOND, ENGINES } from "../text/schema";
 import { cron } from "./schedule";
 import { keyArn, secret } from "./secret";
@@ -49,6 +50,15 @@ const text = z.strictObject({
   azure: azure.describe("The Azure AI Language resource, for the engine `azure`. Default: none."),
 });
 
+const ocr = z.strictObject({
+  maxDollarsPerRun: amount
+    .min(0)
+    .describe(`What Textract may cost in a run. Other documents wait. Default: ${DEFAULT_OCR_DOLLARS_PER_RUN}.`),
+  requestsPerSecond: amount
+    .positive()
+    .describe(`How fast Textract is called. Default: ${DEFAULT_OCR_REQUESTS_PER_SECOND}.`),
+});
+
 /** What a stack sets for all feeds, and may set again for one under `overrides`. */
 export const perFeed = z
   .strictObject({
@@ -76,6 +86,7 @@ export const perFeed = z
       .describe("The partner's server. Required unless the feed is a stream, or its files are in S3."),
     sourceKmsKey: keyArn.describe("The ARN of the customer key of a source bucket in S3. Default: none."),
     decryption: decryption.partial().describe("The keys and passwords that open encrypted files. Default: none."),
+    ocr: ocr.partial().describe("The limits of Textract, for feeds with `format.ocr: textract`. Default: see each."),
     text: text.partial().describe("The engine that scores texts, and its limits. Default: the feed's engine."),
   })
   .partial();

@@ -11,7 +11,7 @@ from demo.samples.crime_rows import corrected, crime_tables, write_crimes
 from headwater.ingest.selection import wanted
 from support import real_data, settings_for
 
-FEEDS = ["complaints", "crimes", "mentions", "reviews", "tweets"]
+FEEDS = ["complaints", "crimes", "letters", "mentions", "reviews", "tweets"]
 
 
 def contents(folder):

@@ -9,6 +9,7 @@ import { callsOf, listing, REGION, type Request } from "./calls";
 import { comprehend } from "./fakes/comprehend";
 import { Firehose } from "./fakes/firehose";
 import { GlueRuns } from "./fakes/glue-runs";
+import { Textract } from "./fakes/textract";
 import { type Client, clientOf, provision, startMoto } from "./moto";
 import { listen } from "./processes";
 
@@ -33,6 +34,7 @@ export class Account {
 
   readonly glue: GlueRuns;
   readonly firehose = new Firehose(this);
+  readonly textract = new Textract();
 
   constructor(folder: string) {
     this.glue = new GlueRuns(folder);
@@ -101,6 +103,7 @@ export class Account {
     if (!(await this.allows(role, callsOf(request, this.stack)))) return refusal(service);
     if (service === "comprehend") return { status: 200, body: JSON.stringify(comprehend(request)) };
     if (service === "firehose") return this.firehose.answer(request);
+    if (service === "textract") return this.textract.answer(request);
     const crawlers = ofType(this.stack, "Crawler").map(({ inputs }) => inputs.name);
     const faked = service === "glue" && this.glue.answer(request, crawlers);
     if (faked) return faked;

@@ -54,6 +54,7 @@ const SERVICES: Record<string, (request: Request, stack: Evaluation) => Call[]> 
   firehose: ({ operation, input }) => [
     { action: `firehose:${operation}`, resource: arn("firehose", `deliverystream/${input.DeliveryStreamName}`) },
   ],
+  textract: ({ operation }) => [{ action: `textract:${operation}`, resource: "*" }],
   quicksight: ({ method, url }) => {
     const [, , , , dataSet, , ingestion] = url.pathname.split("/");
     if (!ingestion) return [{ action: `quicksight:List${dataSet ? "Ingestions" : "DataSets"}`, resource: "*" }];

@@ -9,7 +9,14 @@ const feed = (name: string, rest: string) => `name: ${name}\nsource: { path: /in
 test("the example feeds pass", () => {
   const { status, stdout, stderr } = headwater("check", packagePath("feeds"));
   expect([status, stderr]).toEqual([0, ""]);
-  expect(stdout.match(/^\w+(?=: valid)/gm)).toEqual(["complaints", "crimes", "mentions", "reviews", "tweets"]);
+  expect(stdout.match(/^\w+(?=: valid)/gm)).toEqual([
+    "complaints",
+    "crimes",
+    "letters",
+    "mentions",
+    "reviews",
+    "tweets",
+  ]);
 });
 
 test("the built-in views suit feeds without a key or a date, and with awkward names", () => {

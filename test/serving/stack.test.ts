@@ -85,6 +85,7 @@ test("one view of each feed declares the feed's tables", () => {
     "all_types",
     "complaints",
     "crimes",
+    "letters",
     "mentions",
     "reviews",
     "tweets",
@@ -155,7 +156,7 @@ test("cfn-lint passes every dashboard, and not one with a wrong setting", () => 
   const lint = ["-c", "from cfnlint.runner import main; main()", "--format", "json", "--template", ...files];
   const { stdout } = spawnSync(executable, lint, { env, cwd: folder, encoding: "utf8" });
   rmSync(folder, { recursive: true });
-  expect(files).toHaveLength(7);
+  expect(files).toHaveLength(8);
   expect(JSON.parse(stdout)).toMatchObject([{ Filename: "wrong.json", Message: expect.stringContaining("PILED") }]);
 });
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from copy import deepcopy
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 from pyspark.sql import SparkSession
@@ -28,10 +29,19 @@ from headwater.manifests import Manifest
 from headwater.monitor import Monitor
 from headwater.settings import Settings, mode_of
 
+if TYPE_CHECKING:
+    from headwater.curate.recognition import Recogniser
+
 
 class Curation:
     def __init__(
-        self, spark: SparkSession, settings: Settings, state: CurateState, tables: CuratedTables, record: Record
+        self,
+        spark: SparkSession,
+        settings: Settings,
+        state: CurateState,
+        tables: CuratedTables,
+        record: Record,
+        recogniser: "Recogniser | None",
     ) -> None:
         """`record` is where the last run ended, and goes with the state's history."""
         self._spark = spark
@@ -39,6 +49,7 @@ class Curation:
         self._state = state
         self._tables = tables
         self._record = record
+        self._recogniser = recogniser
         self._monitor = Monitor(settings, "curate")
         self._history: History = state.history
         self._feeds = {**record.feeds, settings.feed_digest: settings.feed}
@@ -59,7 +70,9 @@ class Curation:
         last_batch = manifests[-1].batch if manifests else self._record.last_batch
         with ExitStack() as stack:
             has_rows = self._summary.last_applied is not None
-            validation = Validation(self._spark, self._settings, self._feeds, stack, digests=has_rows)
+            validation = Validation(
+                self._spark, self._settings, self._feeds, stack, digests=has_rows, recogniser=self._recogniser
+            )
             writer = Writer(self._settings, self._tables, validation, stack)
             plan = self._planner.decide(writer)
             self._check_assumed_feeds(plan, writer)

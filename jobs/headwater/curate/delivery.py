@@ -52,6 +52,8 @@ class Reading(msgspec.Struct, frozen=True, omit_defaults=True):
     """It has not even a header, so it replaces nothing."""
     deletes_keys: bool = False
     """It is a snapshot, or was read under `deleteWhen`."""
+    waits: bool = False
+    """It is held until Textract has read its pages, which a later run sees to."""
 
 
 class Delivery(msgspec.Struct, frozen=True, omit_defaults=True):

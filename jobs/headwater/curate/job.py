@@ -28,6 +28,8 @@ _HASH_ROUNDS = 200_000
 def is_current(settings: Settings) -> bool:
     """Whether a run would find nothing to do."""
     checkpoint = _checkpoint(settings)
+    if settings.ocr and checkpoint.has_waiting():
+        return False
     if not checkpoint.is_reached() or Journal(settings).curate_has_work():
         return False
     return not Manifests(settings).batches(after=checkpoint.last_batch())
@@ -58,7 +60,7 @@ def run(
     loads = steps.run(request or Request(), bookmarked)
     _report(loads, monitor)
     steps.maintain_tables()
-    checkpoint.reach(steps.last_batch, steps.held_keys)
+    checkpoint.reach(steps.last_batch, steps.held_keys, has_waiting=steps.has_waiting_documents)
     return loads
 
 

@@ -98,10 +98,11 @@ class Planner:
                 self._judge(delivery)
 
     def retry_held(self, *, even_if_tried: bool = False) -> None:
-        """Gives held files another try, where the feed has changed since their last."""
+        """Gives held files another try, where the feed has changed since their last, or they wait for Textract."""
         affected = (delivery.id for delivery in self._history.affected())
         for delivery in map(self._history.__getitem__, sorted({*self._summary.held, *affected})):
-            is_untried = delivery.reading is not None and delivery.reading.feed != self._unread.feed
+            reading = delivery.reading
+            is_untried = reading is not None and (reading.waits or reading.feed != self._unread.feed)
             if self._history.state(delivery) == "held" and (is_untried or even_if_tried):
                 self._judge(delivery)
 

@@ -38,6 +38,11 @@ class Steps:
         self._secrets = secrets
         self._state = CurateState(settings)
         self._eraser = Eraser(settings, self._state, self._tables)
+        self._recogniser = None
+        if settings.ocr:
+            from headwater.curate.recognition import Recogniser  # It loads PDFium and Pillow.
+
+            self._recogniser = Recogniser(settings, settings.ocr)
 
     def run(self, request: Request, bookmarked: Sequence[str]) -> list[Load]:
         """`bookmarked` are the batches that Glue reports as new. Where they are not, its bookmark has been reset."""
@@ -84,6 +89,11 @@ class Steps:
         held = self._state.accepted.summary.held if self._state.accepted else []
         return [self._state.history[id].file.key for id in held]
 
+    @property
+    def has_waiting_documents(self) -> bool:
+        held = self._state.accepted.summary.held if self._state.accepted else []
+        return any((reading := self._state.history[id].reading) and reading.waits for id in held)
+
     def maintain_tables(self) -> None:
         tables = self._tables
         for table in (tables.main, tables.rejects, tables.loads):
@@ -94,7 +104,7 @@ class Steps:
     def _open_history(self) -> None:
         """Gives a lake without a history one, and loads no new batch."""
         record = recovery.first_record(self._settings, self._state.open_history(), self._tables, may_lose=False)
-        curation = Curation(self._spark, self._settings, self._state, self._tables, record)
+        curation = Curation(self._spark, self._settings, self._state, self._tables, record, None)
         try:
             curation.run([], Request(), self._secrets, retries=False, rebuilds=False)
         except WouldLoseData as refusal:
@@ -125,7 +135,7 @@ class Steps:
         record = self._state.accepted or recovery.first_record(self._settings, history, self._tables, may_lose=may_lose)
         batches = Manifests(self._settings).batches(after=record.last_batch)
         manifests = list(self._first_step_of(batches))
-        curation = Curation(self._spark, self._settings, self._state, self._tables, record)
+        curation = Curation(self._spark, self._settings, self._state, self._tables, record, self._recogniser)
         loads = curation.run(manifests, request, self._secrets, retries=retries, rebuilds=rebuilds)
         return loads, len(manifests) < len(batches)
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial, reduce
 from itertools import count
+from typing import TYPE_CHECKING
 
 import msgspec
 from msgspec.structs import replace
@@ -24,6 +25,9 @@ from headwater.reading.load_or_hold import SplitResult, Verdict, judge, plan_spl
 from headwater.reading.splits import Split
 from headwater.settings import Feed, Settings
 
+if TYPE_CHECKING:
+    from headwater.curate.recognition import Recogniser
+
 _POSITION = "hw_split int, hw_index bigint"
 _FINDINGS = "hw_kind int, hw_rule string, hw_reason string, hw_raw string, hw_summary binary"
 _ORIGIN = "hw_split int, hw_file string, hw_batch string, hw_delivery int, hw_first bigint"
@@ -42,6 +46,7 @@ class Validation:
         *,
         digests: bool,
         erased: Erased | None = None,
+        recogniser: "Recogniser | None" = None,
     ) -> None:
         """Without `digests`, reading is quicker, and all rows have the same `hw_digest` until `add_digests`."""
         self.verdicts: dict[DeliveryId, Verdict] = {}
@@ -53,6 +58,7 @@ class Validation:
         self._feeds = {digest: fitted(feed, settings.feed) for digest, feed in feeds.items()}
         self._stack = stack
         self._erased = erased or Erased.of(settings)
+        self._recogniser = recogniser
         self.has_digests = digests and bool(settings.feed.key)
         self._deciding = deciding_columns(settings.feed, self._feeds.values())
         self._numbers = count()
@@ -64,6 +70,21 @@ class Validation:
         return self._feeds[delivery.reading.feed]
 
     def read(self, deliveries: Sequence[Delivery]) -> dict[DeliveryId, Reading]:
+        """A scanned document is read again once Textract has answered for all of its pages."""
+        readings = self._read(deliveries)
+        scanned = [it for it in deliveries if readings[it.id].waits]
+        if not (scanned and self._recogniser):
+            return readings
+        splits = [(self.verdicts[it.id].parts[0].split, self.feed_of(it)) for it in scanned]
+        recognised = []
+        for delivery, obstacle in zip(scanned, self._recogniser.recognise(splits), strict=True):
+            if obstacle:
+                readings[delivery.id] = replace(readings[delivery.id], held=obstacle.message, waits=obstacle.may_pass)
+            else:
+                recognised.append(delivery)
+        return readings | self._read(recognised)
+
+    def _read(self, deliveries: Sequence[Delivery]) -> dict[DeliveryId, Reading]:
         """A file is read again where it was split wrongly, or its numbers or dates turned out to be of another kind."""
         readings = {}
         undecided = [(it, self._splits_of(it)) for it in deliveries]
@@ -134,7 +155,7 @@ class Validation:
         report, load = verdict.report, self.feed_of(delivery).load
         reading = Reading(delivery.reading.feed, delivery.reading.mode)
         if report.held:
-            return replace(reading, held=report.held)
+            return replace(reading, held=report.held, waits=report.awaits_text)
         notes = list(report.notes)
         if reading.mode == "snapshot" and any(it.has_unreadable_key for it in summaries):
             self.partial_snapshots.add(delivery.id)

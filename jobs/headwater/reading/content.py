@@ -3,11 +3,13 @@
 import codecs
 import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
 from typing import IO
 
+from headwater.reading.documents.detection import IMAGE, PDF, is_document, takes_archived_documents, takes_documents
+from headwater.reading.documents.journal import TextJournal
 from headwater.reading.encodings import as_utf8
 from headwater.reading.encryption.keys import Keys
 from headwater.reading.feed_patterns import not_data
@@ -23,18 +25,20 @@ from headwater.reading.limits import Held
 from headwater.reading.raw import RawRows
 from headwater.reading.report import ReadReport
 from headwater.reading.surroundings.body import Table, body_rows
-from headwater.reading.unpacking import Unpacker, peek
+from headwater.reading.unpacking import Member, Unpacker, peek
 from headwater.reading.values.evidence import Sign
 from headwater.settings import Feed
 
 _READABLE = "Ask for CSV, JSON, XML, Parquet or a workbook, or add it to source.exclude."
+_AS_DOCUMENT = "To load its text, give the feed the columns page, paragraph and text."
 _REFUSED = {
     rb"-----BEGIN AGE ENCRYPTED|age-encryption\.org/|Salted__|PARE[\x00-\x1f]": (
         "It is encrypted, and not with OpenPGP. Ask for OpenPGP, or for no encryption; SFTP protects it on the way."
     ),
     rb"-----BEGIN PGP ": "It is an OpenPGP key or signature, with no data in it. Add it to source.exclude.",
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "It is a 7z, rar or zstd archive. Ask for gzip, zip or tar.gz.",
-    rb"%PDF-": f"It is a PDF. {_READABLE}",
+    PDF: f"It is a PDF. {_READABLE} {_AS_DOCUMENT}",
+    IMAGE: f"It is an image. {_READABLE} {_AS_DOCUMENT}",
     rb"(?i)(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*)?(<!doctype html|<html|<table[ >]\s*(border|<t[rhb]))": (
         f"It is HTML, perhaps a server's error page. {_READABLE}"
     ),
@@ -48,12 +52,21 @@ _METADATA = re.compile(
 )
 
 
-def read_file(stream: IO[bytes], size: int, feed: Feed, report: ReadReport, keys: Keys) -> Iterator[RawRows]:
+def read_file(
+    stream: IO[bytes], size: int, feed: Feed, report: ReadReport, keys: Keys, journal: TextJournal | None = None
+) -> Iterator[RawRows]:
     """All rows of a seekable file, through any archives and encryption. Raises Held."""
     metadata, has_data = [], False
     report.is_blank = True  # Until a reader finds something in it.
-    for name, member in Unpacker(size, feed.format.skip_members, keys, report.notes).members(stream):
-        if _METADATA.search(name) and not _has_most_columns(member, feed):
+    documents = None
+    for name, member in _members(stream, size, feed, keys, report.notes):
+        if _is_wanted_document(member, feed):
+            from headwater.reading.documents.reader import DocumentReader  # It loads PDFium and Pillow.
+
+            has_data, documents = True, documents or DocumentReader(feed, report, journal)
+            with _naming_member(name):
+                yield from with_columns_checked(documents.read(name, member), feed, report)
+        elif _METADATA.search(name) and not _has_most_columns(member, feed):
             metadata.append(name)
         else:
             has_data = True
@@ -62,8 +75,13 @@ def read_file(stream: IO[bytes], size: int, feed: Feed, report: ReadReport, keys
         report.notes += [f"Left out {name}, which is metadata." for name in metadata]
     elif metadata:  # With no data beside them, they are the data.
         stream.seek(0)
-        for name, member in Unpacker(size, feed.format.skip_members, keys, []).members(stream):
+        for name, member in _members(stream, size, feed, keys, []):
             yield from _named_member(name, member, feed, report)
+
+
+def documents_in(stream: IO[bytes], size: int, feed: Feed, keys: Keys) -> Iterator[Member]:
+    """The PDFs and images that `read_file` reads."""
+    return (member for member in _members(stream, size, feed, keys, []) if _is_wanted_document(member[1], feed))
 
 
 def read_member(stream: IO[bytes], feed: Feed, report: ReadReport) -> Iterator[RawRows]:
@@ -120,9 +138,24 @@ def from_here(stream: IO[bytes], read: Callable[[IO[bytes]], Iterator[RawRows]])
     return again
 
 
+def _members(stream: IO[bytes], size: int, feed: Feed, keys: Keys, notes: list[str]) -> Iterator[Member]:
+    unpacker = Unpacker(size, feed.format.skip_members, keys, notes, documents=takes_archived_documents(feed))
+    return unpacker.members(stream)
+
+
+def _is_wanted_document(member: IO[bytes], feed: Feed) -> bool:
+    return is_document(peek(member, 512)) and takes_documents(feed)
+
+
 def _named_member(name: str, member: IO[bytes], feed: Feed, report: ReadReport) -> Iterator[RawRows]:
-    try:
+    with _naming_member(name):
         yield from with_columns_checked(read_member(member, feed, report), feed, report)
+
+
+@contextmanager
+def _naming_member(name: str) -> Iterator[None]:
+    try:
+        yield
     except Held as held:
         if name:
             held.args = (f"{name}: {held} To leave this member out, list it in format.skipMembers.",)

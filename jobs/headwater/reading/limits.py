@@ -16,6 +16,12 @@ XLS_BYTES = 128 * MEGABYTE
 PGP_BYTES = 512 * MEGABYTE
 STREAM_OBJECT_BYTES = 160 * MEGABYTE
 STREAM_REJECTS = 10
+DOCUMENT_BYTES = 500 * MEGABYTE
+DOCUMENT_PAGES = 3_000
+PDF_STREAM_BYTES = 512 * MEGABYTE
+IMAGE_DOTS = 100_000_000
+PICTURE_SIDE = 10_000
+"""In dots. A larger page is scaled down for Textract."""
 
 _UNPACKED_BYTES = 20 * 1024 * MEGABYTE
 _UNPACKED_RATIO = 200
@@ -37,6 +43,11 @@ def unpacked_bytes(packed: int) -> int:
 def check_width(columns: int) -> None:
     if columns > COLUMNS:
         raise Held(f"It has {columns:,} columns, and the limit is {COLUMNS:,}. Ask for a file with fewer.")
+
+
+def check_pages(pages: int) -> None:
+    if pages > DOCUMENT_PAGES:
+        raise Held(f"It has {pages:,} pages, and the limit is {DOCUMENT_PAGES:,}. Ask for it in parts.")
 
 
 def check_row_size(size: int) -> None:

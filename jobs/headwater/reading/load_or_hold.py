@@ -9,6 +9,7 @@ from headwater.manifests import LandedFile
 from headwater.masking.masks import Masks
 from headwater.reading import splits as reading
 from headwater.reading.concealment import concealing
+from headwater.reading.documents.journal import journal_of
 from headwater.reading.encryption.keys import Keys
 from headwater.reading.feed_patterns import check_patterns
 from headwater.reading.formats.stream_records import is_stream_object, tolerates
@@ -58,7 +59,8 @@ def plan_splits(settings: Settings, file: LandedFile, feed: Feed, masks: Masks |
     keys = Keys(settings.decryption or Decryption(), settings.aws.region if settings.aws else None)
     is_streamed = is_stream_object(feed, file.path)
     conventions = presumed(feed.format, is_per_value=is_streamed)
-    whole = Split(file.key, file.size, conventions, path=file.path, keys=keys, masks=masks)
+    journal = journal_of(settings, file.key)
+    whole = Split(file.key, file.size, conventions, path=file.path, keys=keys, masks=masks, journal=journal)
     if is_streamed and whole.size <= STREAM_OBJECT_BYTES:
         return [whole]
     if keys.references != Decryption():

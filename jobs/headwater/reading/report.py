@@ -31,6 +31,10 @@ class ReadReport(msgspec.Struct):
     """The count in the trailer of a file that is read in splits, where no one split can check it."""
     records_at: list[str] = []
     """The paths at which records were found within JSON or XML."""
+    scanned_pages: int = 0
+    """How many pages of its documents need text recognition, and have not had it."""
+    awaits_text: bool = False
+    """Whether it is held only until Textract has read those."""
 
     @property
     def rejected(self) -> int:
@@ -90,5 +94,6 @@ def combined(reports: Sequence[ReadReport]) -> ReadReport:
         whole.evidence = report.evidence | whole.evidence
         whole.notes = list(dict.fromkeys(whole.notes + report.notes))
         whole.held = whole.held or report.held
+        whole.awaits_text |= report.awaits_text
         whole.is_badly_split |= report.is_badly_split
     return whole

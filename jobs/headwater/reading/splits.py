@@ -17,6 +17,7 @@ from headwater.errors import VisibleError
 from headwater.masking.masks import NO_MASKS, Masks
 from headwater.reading.concealment import each_concealing, shown
 from headwater.reading.content import can_split, dialect_of, from_here, read_file, with_columns_checked
+from headwater.reading.documents.journal import TextJournal
 from headwater.reading.encodings import is_utf8
 from headwater.reading.encryption.keys import Keys
 from headwater.reading.feed_patterns import values_from_path
@@ -64,6 +65,7 @@ class Split:
     keys: Keys = field(default_factory=Keys)
     erased: Erased | None = None
     masks: Masks = NO_MASKS
+    journal: TextJournal | None = None
 
     @property
     def size(self) -> int:
@@ -78,7 +80,7 @@ def ranges_of(stream: IO[bytes], size: int, feed: Feed) -> list[ByteRange]:
     if is_packed(head) or not is_utf8_text or not can_split(head, feed):
         return []
     report, dialect = ReadReport(), None
-    with _failure_reported(report):
+    with failure_reported(report):
         dialect = None if is_json(head) else dialect_of(head, feed, report)
     if dialect is None and not is_json(head):
         return []
@@ -118,11 +120,11 @@ def _typed_rows(storage: Storage, split: Split, feed: Feed, report: ReadReport) 
     converter = RowConverter(feed, split.conventions, report.evidence, split.masks)
     with scratch() as copy:
         try:
-            _fetch(storage, split, copy)
+            fetch(storage, split, copy)
         except FileNotFoundError:
             report.held = f"Its landed copy, {split.key}, is gone. Restore it, then run headwater replay."
             return
-        with _failure_reported(report):
+        with failure_reported(report):
             from_path = values_from_path(feed, split.path)
             for raw in filter(lambda raw: raw.count, _raw_rows(copy, split, feed, report)):
                 cells = _with_values(raw, from_path)
@@ -143,7 +145,7 @@ def _with_values(rows: RawRows, from_path: dict[str, str]) -> RawRows:
     return replace(rows, columns=[*rows.columns, *added])
 
 
-def _fetch(storage: Storage, split: Split, copy: IO[bytes]) -> None:
+def fetch(storage: Storage, split: Split, copy: IO[bytes]) -> None:
     with storage.open(split.key) as landed:
         if split.range:
             landed.seek(split.range.start)
@@ -154,7 +156,7 @@ def _fetch(storage: Storage, split: Split, copy: IO[bytes]) -> None:
 
 
 @contextmanager
-def _failure_reported(report: ReadReport) -> Iterator[None]:
+def failure_reported(report: ReadReport) -> Iterator[None]:
     """Whatever a file's content makes go wrong holds that file, and no other."""
     try:
         yield
@@ -175,7 +177,7 @@ def _raw_rows(copy: IO[bytes], split: Split, feed: Feed, report: ReadReport) -> 
         return _read_range(copy.read(), split.range, split.file_size, feed, report)
     if is_stream_object(feed, split.path) and (text := stream_text(copy, feed)) is not None:
         return read_stream_records(text, feed, report)
-    return read_file(copy, split.file_size, feed, report, split.keys)
+    return read_file(copy, split.file_size, feed, report, split.keys, split.journal)
 
 
 def _read_range(data: bytes, part: ByteRange, file_size: int, feed: Feed, report: ReadReport) -> Iterator[RawRows]:

@@ -33,10 +33,10 @@ _SYSTEM_FILE = re.compile(
     r"(^|/)(__MACOSX/|\._|(\.DS_Store|\..*\.crc|thumbs\.db|desktop\.ini|_SUCCESS)$)", re.IGNORECASE
 )
 _HIDDEN = re.compile(r"(^|/)\.[^./]")
-_DOCUMENT = re.compile(
-    r"(^|/)(readme|licen[cs]e|notice)(\.txt)?$|\.(md|pdf|docx?|html?|png|jpe?g|md5|sha\d*|sig|xsd|dtd|xslt?)$",
-    re.IGNORECASE,
+_NO_DATA = re.compile(
+    r"(^|/)(readme|licen[cs]e|notice)(\.txt)?$|\.(md|docx?|html?|md5|sha\d*|sig|xsd|dtd|xslt?)$", re.IGNORECASE
 )
+_DOCUMENT = re.compile(r"\.(pdf|png|jpe?g)$", re.IGNORECASE)
 
 Member = tuple[str, IO[bytes]]
 """A name inside its archive, or none, and a seekable stream."""
@@ -63,7 +63,11 @@ def is_packed(head: bytes) -> bool:
 
 
 class Unpacker:
-    def __init__(self, packed_size: int, unwanted: Sequence[str], keys: Keys, notes: list[str]) -> None:
+    def __init__(
+        self, packed_size: int, unwanted: Sequence[str], keys: Keys, notes: list[str], *, documents: bool = False
+    ) -> None:
+        """With `documents`, PDFs and images count as data."""
+        self._takes_documents = documents
         self._limit = limits.unpacked_bytes(packed_size)
         self._is_unwanted = matcher(unwanted)
         self._keys = keys
@@ -107,7 +111,8 @@ class Unpacker:
                 if _HIDDEN.search(name):
                     self._notes.append(f"Left out {name}, which is hidden.")
                     continue
-                if _DOCUMENT.search(name) or (name and self._is_unwanted(name)):
+                is_documentation = _DOCUMENT.search(name) and not self._takes_documents
+                if is_documentation or _NO_DATA.search(name) or (name and self._is_unwanted(name)):
                     self._notes.append(f"Left out {name}, which is no data file.")
                     continue
                 with scratch() as copy:

@@ -11,10 +11,12 @@ from headwater.enrich.language import detect_language
 from headwater.reading.encodings import UnclearEncoding
 from headwater.reading.encryption.keys import Keys
 from headwater.reading.headers import named, unnamed
+from headwater.reading.raw import counted
 from headwater.reading.surroundings.body import UnprovenTotal
 from headwater.reading.values.evidence import Evidence, Sign, decide, looks_year_first
 from headwater.sampling import layout
 from headwater.sampling.columns import ColumnProfile, ColumnSample
+from headwater.sampling.documents import for_documents, has_only_documents
 from headwater.sampling.members import Member, main_member, members_of, patterns_for_others
 from headwater.sampling.positions import proposed_positions
 from headwater.sampling.reading import Reading
@@ -42,6 +44,7 @@ class Profile(Value):
     columns: list[ColumnProfile]
     format: dict[str, Setting]
     notes: list[str]
+    is_documents: bool = False
 
 
 class Sample:
@@ -53,6 +56,8 @@ class Sample:
         self._latest: Reading | None = None
 
     def profile(self) -> Profile:
+        if has_only_documents(self._path, self._feed, self._keys):
+            return self._profile_of_documents()
         text = self._settle_members()
         if text and text.first_lines:
             self._settle_text(text)
@@ -73,6 +78,15 @@ class Sample:
         self._settle_century()
         reading = self._read()
         return Profile(reading.report.rows, len(reading.malformed), self._columns(), self._settings, self._notes())
+
+    def _profile_of_documents(self) -> Profile:
+        reading = Reading(self._path, for_documents(self._feed), self._keys)
+        if scanned := reading.report.scanned_pages:
+            reason = f"{counted(scanned, 'page')} without text; Textract is paid by the page, and skip leaves them out"
+            self._settings["ocr"] = Setting("textract", True, reason)
+        columns = [_with_language(column) for column in reading.columns.values()]
+        notes = [] if scanned else reading.report.notes
+        return Profile(reading.report.rows, 0, columns, self._settings, notes, is_documents=True)
 
     def _read(self) -> Reading:
         """The sample under the settings so far."""

@@ -34,6 +34,7 @@ class Format(Value, kw_only=True):
     short_rows: Optional[Literal["reject", "pad"]] = None
     century_start: Optional[int] = None
     extra: Optional[Literal["keep", "drop"]] = None
+    ocr: Optional[Literal["textract", "skip"]] = None
 
 
 class Terms(Value, kw_only=True):
@@ -147,6 +148,11 @@ class EngineSettings(Value, kw_only=True):
     max_dollars_per_run: float = 25
     requests_per_second: float = 10
     azure: Optional[Azure] = None
+
+
+class OcrSettings(Value, kw_only=True):
+    max_dollars_per_run: float = 5
+    requests_per_second: float = 5
 
 
 class SourceSettings(Value, kw_only=True):
@@ -268,4 +274,5 @@ class JobSettings(Value, kw_only=True):
     decryption: Optional[Decryption] = None
     hash_key: Optional[SecretRef] = None
     hash_key_version: Optional[str] = None
+    ocr: Optional[OcrSettings] = None
     aws: Optional[Aws] = None

@@ -1,0 +1,1 @@
+"""From text at positions on a page to the paragraphs that a reader sees. It is pure, and serves scans as well."""

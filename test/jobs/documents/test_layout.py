@@ -1,0 +1,120 @@
+"""The paragraphs that a reader sees."""
+
+from itertools import count
+
+import pypdfium2
+import pytest
+
+from demo.samples.pdf import as_pdf, text_at
+from documents import producers
+from documents.making import COLUMNS, LETTER, lines, paragraphs, printed, typed, written
+from file_reading import read
+
+pytestmark = pytest.mark.slow
+
+
+def expected(name):
+    numbers = count(1)
+    parts = producers.japanese_report() if "japanese" in name else producers.report()
+    return [
+        f"{next(numbers)}. {text}" if kind == "number" else "• " * (kind == "bullet") + text for kind, text in parts
+    ]
+
+
+@pytest.mark.parametrize("name", producers.PRINTS)
+def test_a_report_reads_as_it_was_written_whoever_printed_it(name):
+    result = read(printed(name), COLUMNS)
+    # LibreOffice does not print all of the punctuation that would hang out of a column.
+    unprinted = str.maketrans("", "", "、。" if name == "libreoffice-japanese-columns" else "")
+    assert [it.translate(unprinted) for it in result.column(2)] == [it.translate(unprinted) for it in expected(name)]
+    assert result.column(1) == list(range(1, len(result.rows) + 1))
+    [note] = result.notes
+    header = "お客様の声 報告書" if "japanese" in name else producers.HEADER
+    assert f'running header lines: "{header}"' in note
+    assert "running footer lines" in note
+
+
+def test_a_paragraph_has_the_page_on_which_it_starts():
+    pdf = typed(lines("Dear Sir,", "", LETTER[0]), lines(LETTER[1], "", "Yours faithfully"))
+    assert read(pdf, COLUMNS).rows == [(1, 1, "Dear Sir,"), (1, 2, " ".join(LETTER)), (2, 3, "Yours faithfully")]
+
+
+@pytest.mark.parametrize("degrees", [90, 180, 270])
+@pytest.mark.parametrize("is_content_turned", [False, True])
+def test_turned_pages_read_like_upright_ones(degrees, is_content_turned):
+    source, turned = pypdfium2.PdfDocument(printed("groff-columns")), pypdfium2.PdfDocument.new()
+    for number, original in enumerate(source):
+        matrix = pypdfium2.PdfMatrix().rotate(degrees * (is_content_turned and number == 1), ccw=True)
+        page, content = turned.new_page(1, 1), source.page_as_xobject(number, turned).as_pageobject()
+        content.transform(matrix)
+        page.insert_obj(content)
+        page.set_mediabox(*matrix.on_rect(*original.get_mediabox()))
+        page.set_rotation(degrees * (not is_content_turned and number == 1))
+        page.gen_content()
+    assert paragraphs(written(turned)) == expected("groff-columns")
+
+
+def test_columns_that_are_drawn_row_by_row_are_read_one_after_the_other():
+    left = ["The crossing was rough, and many", "of the passengers were unwell for", "most of the way to the island."]
+    right = ["The return was calm, and the crew", "served tea and cake on the upper", "deck until the sun went down."]
+    rows = (text_at(x, 500 - 14 * at, side[at]) for at in range(3) for x, side in ((40, left), (225, right)))
+    assert paragraphs(typed("".join(rows))) == [" ".join(left), " ".join(right)]
+
+
+@pytest.mark.parametrize("by_columns", [False, True])
+def test_each_row_of_a_table_is_a_paragraph(by_columns):
+    table = [("Route", "Boats", "Fare"), ("North", "6", "12.50"), ("South", "8", "9.00")]
+    cells = [(column, row) for row in range(3) for column in range(3)]
+    drawn = (text_at(50 + 100 * x, 500 - 14 * y, table[y][x]) for x, y in (sorted(cells) if by_columns else cells))
+    assert paragraphs(typed("".join(drawn))) == [" ".join(row) for row in table]
+
+
+def test_cells_that_wrap_stay_whole():
+    row = lines("How was the", "crossing?") + lines("Rough, and far", "too long.", x=200)
+    assert paragraphs(typed(row)) == ["How was the crossing? Rough, and far too long."]
+
+
+@pytest.mark.parametrize(
+    ("end", "start", "elsewhere", "joined"),
+    [
+        ("time-", "table", "Thanks.", "timetable"),
+        ("check-", "in", "The check-in was slow.", "check-in"),
+        ("self-", "service", "Thanks.", "self-service"),
+        ("Franco-", "German", "Thanks.", "Franco-German"),
+        ("pre-", "and post-war", "Thanks.", "pre- and post-war"),
+        ("2024-", "2025", "Thanks.", "2024-2025"),
+    ],
+)
+def test_a_hyphen_at_the_end_of_a_line_stays_only_where_it_is_spelt(end, start, elsewhere, joined):
+    first = "We would like to write to you once more about the matter of the"
+    page = lines(f"{first} {end}", f"{start} boats.", "", elsewhere)
+    assert paragraphs(typed(page)) == [f"{first} {joined} boats.", elsewhere]
+
+
+def test_a_paragraph_goes_on_past_a_footnote():
+    first = lines(LETTER[0], y=200) + text_at(50, 170, "1 See the timetable.", size=7)
+    assert paragraphs(typed(first, lines(LETTER[1]))) == [" ".join(LETTER), "1 See the timetable."]
+
+
+def test_what_letters_in_one_file_have_in_common_is_no_running_header():
+    pages = [["Dear Sir,", "", f"My ticket was number {n}.", "", "Please reply."] for n in (1, 2, 3)]
+    assert paragraphs(typed(*(lines(*page, y=530) for page in pages))) == [it for page in pages for it in page if it]
+
+
+def test_pages_of_one_line_each_keep_it():
+    texts = [f"This is page {number}" for number in (1, 2, 3)]
+    assert paragraphs(typed(*(lines(text, y=560) for text in texts))) == texts
+
+
+def test_a_watermark_is_left_out_and_named():
+    result = read(typed(f"q .7 .7 -.7 .7 100 350 cm {text_at(0, 0, 'DRAFT COPY', 40)} Q {lines(*LETTER)}"), COLUMNS)
+    assert (result.column(2), result.notes) == ([" ".join(LETTER)], ['Left out the diagonal text "DRAFT COPY".'])
+
+
+def test_text_beyond_the_edge_of_the_page_is_not_read():
+    assert paragraphs(typed(lines("Seen.") + lines("Unseen.", x=900))) == ["Seen."]
+
+
+def test_text_that_was_wrapped_by_counting_characters_keeps_its_paragraphs():
+    texts = [text for kind, text in producers.report() if kind == "text"]
+    assert paragraphs(as_pdf("Survey", texts)) == texts
