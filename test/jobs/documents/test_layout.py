@@ -48,7 +48,7 @@ def test_turned_pages_read_like_upright_ones(degrees, is_content_turned):
         page, content = turned.new_page(1, 1), source.page_as_xobject(number, turned).as_pageobject()
         content.transform(matrix)
         page.insert_obj(content)
-        page.set_mediabox(*matrix.on_rect(*original.get_mediabox()))
+        page.set_mediabox(*matrix.on_rect(*original.get_bbox()))
         page.set_rotation(degrees * (not is_content_turned and number == 1))
         page.gen_content()
     assert paragraphs(written(turned)) == expected("groff-columns")
