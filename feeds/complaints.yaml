@@ -27,6 +27,7 @@ text:
   language: en
   terms: { by: company }
   classify: { label: product }
+  topics: {}
 views:
   total:
     columns: { complaints: bigint }

@@ -35,6 +35,8 @@ def _complaint(random: Random, number: int, day: date) -> Row:
     weights = {name: product["weight"] for name, product in products.items()}
     if date(2025, 3, 1) <= day < date(2025, 6, 1):
         weights["Checking or savings account"] *= 2.5
+    if day >= date(2025, 12, 1):
+        weights["Vehicle loan"] *= 6
     name = weighted(random, weights)
     product = products[name]
     company = weighted(random, product["companies"])

@@ -33,7 +33,7 @@ export const TEXT_COLUMNS = {
 /** Stands for all that a row was made from, so that the job can tell when it is out of date. */
 const DIGEST = { hw_digest: "bigint" };
 
-/** Stands for the text alone, so that its result can stay until another engine has answered. */
+/** Stands for the text alone, so that its result can stay until another engine or model has given one. */
 const HASH = { hw_hash: "bigint" };
 
 const ENGINE_CACHE = { request: "string", operation: "string", answer: "string", is_final: "boolean" };
@@ -51,7 +51,7 @@ export function textTablesOf<Table>(
     phrases: table("phrases", { ...key, ...TEXT_COLUMNS.phrases, ...DIGEST }),
     terms: by && table("terms", { ...by, ...TEXT_COLUMNS.terms }),
     predictions: text.classify && table("predictions", { ...key, ...TEXT_COLUMNS.predictions, ...DIGEST }),
-    topics: text.topics && table("topics", { ...key, ...TEXT_COLUMNS.topics, ...DIGEST }),
+    topics: text.topics && table("topics", { ...key, ...TEXT_COLUMNS.topics, ...HASH, ...DIGEST }),
     trial: text.trial && table("trial", { ...key, ...TEXT_COLUMNS.trial, ...HASH, ...DIGEST }),
     engineCache: table("engine_cache", ENGINE_CACHE),
   };

@@ -5,6 +5,7 @@ import { spaced } from "./charts";
 import type { DeclaredView } from "./schema";
 import { similarItems } from "./similar";
 import { ascending, dated, descending, joined, timeOf, typeOf } from "./sql";
+import { topicViews } from "./topics";
 import { trialViews } from "./trial";
 
 /** The views that a feed gets without writing SQL. */
@@ -18,6 +19,7 @@ function textViews(feed: Feed, text: Text): DeclaredView[] {
     sentimentShare(feed),
     sentimentOverTime(feed),
     topPhrases(feed),
+    ...(text.topics ? topicViews(feed) : []),
     ...(text.terms ? [distinctiveTerms(feed, text.terms.by)] : []),
     ...(text.classify ? [doubtedLabels(feed, text, text.classify.label)] : []),
     ...(text.trial ? trialViews(feed, text.trial) : []),

@@ -35,6 +35,7 @@ test("the built-in views suit feeds without a key or a date, and with awkward na
     "odd/d.yaml",
     feed("ranked", "columns: { value: double, id: int, title: date }\nsimilar: { item: id, by: value, title: title }"),
   );
+  write("odd/e.yaml", feed("counted", "columns: { name: string }\ntext: { column: name, topics: {} }"));
   expect(headwater("check", "odd")).toMatchObject({ status: 0, stderr: "" });
 });
 

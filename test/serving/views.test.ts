@@ -72,6 +72,50 @@ test("sentiment over a short time goes by days", async () => {
   expect(overTime).toEqual(["2015-02-17|NEUTRAL|1", "2015-02-24|NEUTRAL|1"]);
 });
 
+test("the topics' views give sizes and trends, and tell a rise from chance", async () => {
+  // The topic, the day, and how many texts. The gap before the latest month must not leave nothing to compare with.
+  const groups = [
+    [1, "2020-01-10", 40],
+    [2, "2020-01-10", 20],
+    [3, "2020-01-10", 2],
+    [1, "2020-09-10", 10],
+    [2, "2020-09-10", 30],
+    [3, "2020-09-10", 4],
+    [4, "2019-01-10", 1],
+    [2, "2999-01-01", 1],
+    [null, "2020-09-10", 1],
+  ] as const;
+  const rows = groups.flatMap(([topic, day, texts]) => Array.from({ length: texts }, () => ({ topic, day })));
+  const [sizes, overTime, rising] = await over(
+    {
+      complaints: ["complaint_id, date_received", rows.map(({ day }, id) => `${id}, DATE '${day}'`)],
+      complaints_text: ["complaint_id, sentiment", rows.map((_, id) => `${id}, ${id < 5 ? null : "'NEGATIVE'"}`)],
+      complaints_topics: [
+        "complaint_id, topic, label",
+        rows.map(({ topic }, id) => `${id}, ${topic}, ${topic && `'t${topic}'`}`),
+      ],
+    },
+    "SELECT name, sentiment, texts FROM complaints_topic_sizes ORDER BY 1, 2",
+    "SELECT period, texts FROM complaints_topics_over_time WHERE name = '2: t2' ORDER BY 1",
+    "SELECT topic, trend, latest_texts, earlier_texts, round(share_change, 2), z_score FROM complaints_rising_topics ORDER BY 1",
+  );
+  expect(sizes).toEqual([
+    "1: t1|NEGATIVE|45",
+    "1: t1|UNSCORED|5",
+    "2: t2|NEGATIVE|51",
+    "3: t3|NEGATIVE|6",
+    "4: t4|NEGATIVE|1",
+    "No topic|NEGATIVE|1",
+  ]);
+  expect(overTime).toEqual(["2019-01-01|0", "2020-01-01|20", "2020-09-01|30"]);
+  expect(rising).toEqual([
+    "1|falling|10|40|-0.42|-4.2",
+    "2|rising|30|20|0.36|3.7",
+    "3|steady|4|2|0.06|1.3",
+    "4|steady|0|0|0.0|0.0",
+  ]);
+});
+
 test("the reviews' views find products whose stars or sentiment fall", async () => {
   // Five reviews in January and five in February: the product, then stars and positive score in each month.
   const products: [string, number[], number[]][] = [

@@ -9,6 +9,7 @@ from headwater.enrich.sentiments import Outcome, sweep_phrases, update_sentiment
 from headwater.enrich.tables import TextTables
 from headwater.enrich.terms import update_terms
 from headwater.enrich.text_index import index_texts
+from headwater.enrich.topics.update import TopicKeeper
 from headwater.enrich.trial import update_trial
 from headwater.enrich.words.preparation import Preparation
 from headwater.lake.frames import broadcast_if_few
@@ -48,6 +49,8 @@ def analyse(settings: Settings, text: Text, main: DataFrame, tables: TextTables,
             update_terms(tables.terms, grouped, text.terms)
         if tables.predictions:
             update_predictions(settings, tables.predictions, text_index, text, monitor)
+        if tables.topics:
+            TopicKeeper(settings, text, tables.topics, text_index, None, monitor).update()
         if tables.trial:  # Last, so that it gets only the money and the time that are left.
             is_waiting = update_trial(tables.trial, tables.text, text_index, text, engines, monitor)
             outcome = outcome._replace(is_trial_waiting=is_waiting)

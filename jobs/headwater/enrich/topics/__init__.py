@@ -1,0 +1,1 @@
+"""Sorts the texts into topics. Only `update` needs Spark."""
