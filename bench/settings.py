@@ -40,6 +40,13 @@ def _resolved(source: str) -> str:
     return answer
 
 
+@cache
+def local_encoder() -> dict[str, str]:
+    """The neural engine's default model, which is downloaded and converted on first use."""
+    script = 'console.log(JSON.stringify(require("./dist/cli/local/encoder").localEncoder()))'
+    return dict(json.loads(subprocess.check_output(["node", "-e", script], cwd=ROOT)))
+
+
 def settings_for(feed: str | Mapping[str, Any], lake: str | Path = "", **environment: object) -> Settings:
     """Job settings as spec/ writes them, for an example feed's name or for a dict that needs only `columns`."""
     source: object

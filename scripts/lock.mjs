@@ -13,7 +13,6 @@ const BUNDLE = [...GLUE_SPARK, ...AS_TESTED, ...IN_GLUE.map((name) => `--no-emit
 const TARGETS = {
   dev: LAPTOP,
   local: [...LAPTOP, ...AS_TESTED],
-  "local-neural": [...LAPTOP, ...AS_TESTED],
   conversion: [...LAPTOP, ...AS_TESTED],
   ingest: PYTHON_SHELL,
   rehearsal: PYTHON_SHELL,

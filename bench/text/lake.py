@@ -7,7 +7,7 @@ from typing import Any
 
 from pyspark.sql import SparkSession
 
-from bench.settings import settings_for
+from bench.settings import local_encoder, settings_for
 from headwater.checkpoint import Checkpoint
 from headwater.enrich import job
 from headwater.lake.catalog import open_table
@@ -32,7 +32,9 @@ class Lake:
         self.folder = folder
         analysis = {} if text is None else {"text": {"column": "body", **text}}
         whole = {"columns": {"id": "bigint", "body": "string", **columns}, "key": ["id"], **analysis, **feed}
-        self.settings = settings_for(whole, folder, engine=engine or {"name": "local"})
+        engine = engine or {"name": "local"}
+        encoder = local_encoder() if "neural" in engine.values() else None
+        self.settings = settings_for(whole, folder, engine=engine, encoder=encoder)
 
     def table(self, role: str) -> Table:
         return open_table(self._spark, self.settings, getattr(self.settings.tables, role))

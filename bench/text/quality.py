@@ -39,7 +39,7 @@ def yelp(spark: SparkSession, folder: Path, file: Path) -> dict[str, Any]:
 
 
 def narratives(spark: SparkSession, folder: Path, file: Path) -> dict[str, Any]:
-    labels = {row["Consumer complaint narrative"]: row["Product"] for row in _read(file)}
+    labels = {row["Consumer complaint narrative"]: row["Product"] for row in read_csv(file)}
     rows = [{"id": n, "body": body, "product": label} for n, (body, label) in enumerate(labels.items())]
     lake = Lake(spark, folder, {"product": "string"}, {"classify": {"label": "product"}}).add(rows).enrich()
     card = lake.model("classifier")
@@ -57,7 +57,8 @@ def narratives(spark: SparkSession, folder: Path, file: Path) -> dict[str, Any]:
 
 def complaints(spark: SparkSession, folder: Path, file: Path) -> dict[str, Any]:
     rows = [
-        {"id": n, "body": r["Consumer complaint narrative"], "company": r["Company"]} for n, r in enumerate(_read(file))
+        {"id": n, "body": r["Consumer complaint narrative"], "company": r["Company"]}
+        for n, r in enumerate(read_csv(file))
     ]
     lake = Lake(spark, folder, {"company": "string"}, {"terms": {"by": "company"}}).add(rows).enrich()
     terms = lake.table("terms").read().where(F.col("company").startswith("EQUIFAX"))
@@ -70,7 +71,7 @@ def complaints(spark: SparkSession, folder: Path, file: Path) -> dict[str, Any]:
 
 
 def tweets(spark: SparkSession, folder: Path, file: Path) -> dict[str, Any]:
-    labelled = _read(file)
+    labelled = read_csv(file)
     rows = [{"id": n, "body": tweet["text"]} for n, tweet in enumerate(labelled)]
     figures: dict[str, Any] = {"tweets": len(rows)}
     for language in ("en", "auto"):
@@ -84,7 +85,7 @@ def tweets(spark: SparkSession, folder: Path, file: Path) -> dict[str, Any]:
     return figures
 
 
-def _read(file: Path) -> list[dict[str, str]]:
+def read_csv(file: Path) -> list[dict[str, str]]:
     with file.open(newline="", encoding="utf-8-sig") as stream:
         return list(csv.DictReader(stream))
 

@@ -18,7 +18,7 @@ export function runCommand(): Command {
     .option("--settle <seconds>", `how long a new file must stay unchanged (default: ${LOCAL_SETTLE_SECONDS})`, amount)
     .addOption(new Option("--only <stage>", "run one stage").choices(STAGES))
     .addOption(
-      new Option("--engine <name>", "the text engine (default: local, whatever the feed says)").choices(ENGINES),
+      new Option("--engine <name>", "the text engine (default: the feed's, unless that is paid)").choices(ENGINES),
     )
     .option("--trial", "call the paid engine of the feed's trial")
     .addOption(ocrOption())

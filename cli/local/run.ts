@@ -9,6 +9,7 @@ import { rememberFeed } from "../local-lake";
 import { localPython } from "../toolchain";
 import { hasJava } from "../toolchain/java";
 import { localDecryption } from "./decryption";
+import { encoderFor } from "./encoder";
 import { type EngineOptions, localEngine } from "./engine";
 import { localHashKey } from "./hash-key";
 import { type Login, sourceAt } from "./origin";
@@ -121,8 +122,9 @@ export function stepOf(feed: Feed, from: string | undefined, options: RunOptions
   if (stages.includes("ingest") && !from) throw new UsageError("Say where the files are, with --from.");
   const { origin, source } = from ? sourceAt(from, feed.source, options) : { origin: undefined, source: feed.source };
   const engine = localEngine(feed, options);
+  const encoder = stages.includes("enrich") ? encoderFor(feed, engine) : undefined;
   const local = { ...feed, source: { ...source, settleSeconds: settle } };
   const secrets = { decryption: localDecryption(), hashKey: localHashKey(feed) };
   const ocr = options.ocr && { maxDollarsPerRun: options.maxDollars };
-  return { settings: jobSettings(local, { lake, origin, engine, ocr, ...secrets }), stages };
+  return { settings: jobSettings(local, { lake, origin, engine, encoder, ocr, ...secrets }), stages };
 }

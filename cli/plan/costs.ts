@@ -16,9 +16,12 @@ export interface Cost {
 
 const SERVICES: Record<PaidEngineName, string> = { comprehend: "Comprehend", azure: "Azure AI Language" };
 
+const ENCODING = "Glue, encoding texts";
+
 const SAVED_BY: Record<string, string> = {
   "Glue crawlers": "crawl: false",
   "NAT gateway and address": "network.mode: none",
+  [ENCODING]: "text.engine: local",
   Comprehend: "text.engine: local",
   "Azure AI Language": "text.engine: local",
   "Comprehend, on trial": "text.trial: false",
@@ -102,16 +105,35 @@ function workingRun(resources: Declared[]): [string, number][] {
     ]),
     ["Glue crawlers", ofKind(resources, "glue Crawler").length * crawl],
     ["Athena", pacedRefreshes(resources) ? 0 : refreshOf(resources)],
+    [ENCODING, encodingCost(resources)?.neural ?? 0],
     ...paidEngines(resources),
     ...textract(resources),
   ];
 }
 
 function jobRun(name: string, job: Job): number {
-  const hours = ASSUMED.minutes[name.split("-").at(-1) as keyof typeof ASSUMED.minutes] / 60;
+  return costOfHours(job, ASSUMED.minutes[name.split("-").at(-1) as keyof typeof ASSUMED.minutes] / 60);
+}
+
+function costOfHours(job: Job, hours: number): number {
   if (job.maxCapacity) return job.maxCapacity * hours * PRICES.dpuHour.other;
-  const dpus = (job.numberOfWorkers ?? 0) * Number(job.workerType?.replace(/\D/g, ""));
+  const dpus = (job.numberOfWorkers ?? 0) * dpusPerWorker(job);
   return dpus * hours * PRICES.dpuHour[job.executionClass === "FLEX" ? "flex" : "spark"];
+}
+
+const dpusPerWorker = (job: Job): number => Number(job.workerType?.replace(/\D/g, ""));
+
+/** What a run's new texts cost with the neural engine, and what the same texts would cost with Comprehend. */
+export function encodingCost(resources: Declared[]): { texts: number; neural: number; comprehend: number } | undefined {
+  const settings = settingsOf(resources, "enrich");
+  const job = ofKind<Job>(resources, "glue Job").find(({ name }) => name.endsWith("-enrich"))?.inputs;
+  if (!settings?.encoder || !job) return undefined;
+  const texts = ASSUMED.textsPerRun * (settings.engine.name === "neural" ? 1 : (settings.feed.text?.trial?.share ?? 0));
+  // One worker is the driver, and a DPU has four cores.
+  const cores = ((job.numberOfWorkers ?? 2) - 1) * dpusPerWorker(job) * 4;
+  const seconds = (texts * ASSUMED.charactersPerText) / ASSUMED.charactersPerCoreSecond / cores;
+  const comprehend = texts * dollarsPerText("comprehend", ASSUMED.charactersPerText);
+  return { texts, neural: costOfHours(job, seconds / 3600), comprehend };
 }
 
 function settingsOf(resources: Declared[], stage: string): JobSettings | undefined {

@@ -19,6 +19,7 @@ export const ASSUMED = {
   manualRuns: 30,
   textsPerRun: 1000,
   charactersPerText: 500,
+  charactersPerCoreSecond: 10_000,
   scannedPagesPerRun: 100,
   gigabytesPerFeed: 10,
   gigabytesPerRefresh: 0.1,
@@ -41,6 +42,7 @@ export const ASSUMPTIONS = [
     `and each refresh of a view scans ${ASSUMED.gigabytesPerRefresh} GB.`,
   `A paid engine scores ${ASSUMED.textsPerRun} new texts of ${ASSUMED.charactersPerText} characters per run, ` +
     "within the spending cap. A trial scores its share of them.",
+  `The neural engine encodes the same texts, at ${ASSUMED.charactersPerCoreSecond} characters a second on each core.`,
   `Textract reads ${ASSUMED.scannedPagesPerRun} pages per run, within its own cap.`,
   `A stream takes ${ASSUMED.streamedRecords.toLocaleString("en-US")} records a month. Firehose bills each as at least ` +
     `${ASSUMED.billedKilobytesPerRecord} KB, at $${PRICES.streamedGigabyte} a GB.`,

@@ -1,7 +1,7 @@
 import type { Declared } from "../../infra/offline/evaluate";
 import { renderGrid } from "../terminal";
 import { describeRoles } from "./access";
-import { monthlyCosts, runCosts } from "./costs";
+import { encodingCost, monthlyCosts, runCosts } from "./costs";
 import { ASSUMPTIONS } from "./prices";
 import { byFeed, isComponent, kindOf, ofKind, type WithInputs } from "./resources";
 import { drawWorkflow } from "./workflow";
@@ -16,7 +16,7 @@ export function renderPlan(stack: string, resources: Declared[]): string {
     "",
     feed ? `Feed ${feed}` : "Shared",
     ...(feed ? section("Workflow", drawWorkflow(own)) : []),
-    ...(feed ? section("Estimated cost of a run", describeRunCosts(own)) : []),
+    ...(feed ? section("Estimated cost of a run", [...describeRunCosts(own), ...describeEncoding(own)]) : []),
     ...section(
       "Resources",
       listResources(own, (name) => shorten(name).replace(new RegExp(`^~--?${feed}-`), "")),
@@ -90,4 +90,13 @@ function describeRunCosts(resources: Declared[]): string[] {
     `$${working.toFixed(4)} working, $${idle.toFixed(4)} idle. Runs a month: ${runsAMonth}`,
     `A month: from $${(idle * runsAMonth).toFixed(2)} if every run is idle, to $${(working * runsAMonth).toFixed(2)} if none is`,
   ]);
+}
+
+function describeEncoding(resources: Declared[]): string[] {
+  const cost = encodingCost(resources);
+  if (!cost) return [];
+  const [neural, comprehend] = [cost.neural.toFixed(4), cost.comprehend.toFixed(4)];
+  return [
+    `Of that, the neural engine takes $${neural} for ${Math.round(cost.texts)} texts. Comprehend would take $${comprehend}.`,
+  ];
 }

@@ -1,10 +1,11 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import type { Feed } from "../../spec/feed/schema";
 import type { Stage } from "../../spec/lake/layout";
+import type { DeployedFeed } from "../../spec/stack/deployed-feed";
 import { type BucketRef, SecureBucket } from "../base/bucket";
 import type { Site } from "../base/site";
 import { codeZip, entryScript } from "./code";
+import { modelZip } from "./model";
 import { requirementsOf, wheelsZip } from "./wheels";
 import { type BuiltFile, digestOf } from "./zip";
 
@@ -33,12 +34,18 @@ export class Artifacts extends pulumi.ComponentResource {
   }
 
   /** Builds and uploads what a job needs, unless another job needed it first. */
-  codeOf(feed: Feed, stage: Stage): JobCode {
+  codeOf(deployed: DeployedFeed, stage: Stage): JobCode {
     return {
       script: this.uploadOnce(entryScript(stage)),
       code: this.uploadOnce(codeZip()),
-      wheels: this.uploadOnce(wheelsZip(requirementsOf(feed, stage))),
+      wheels: this.uploadOnce(wheelsZip(requirementsOf(deployed, stage))),
     };
+  }
+
+  /** Converts and uploads the neural engine's model, unless another job needed it first. */
+  modelOf(model?: string): { location: pulumi.Output<string>; sha256: string } {
+    const file = modelZip(model);
+    return { location: this.uploadOnce(file), sha256: file.sha256 };
   }
 
   private uploadOnce({ name, digest, path }: BuiltFile): pulumi.Output<string> {

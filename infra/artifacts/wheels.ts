@@ -3,9 +3,10 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { VisibleError } from "../../spec/errors";
-import type { Feed } from "../../spec/feed/schema";
 import type { Stage } from "../../spec/lake/layout";
 import { packagePath } from "../../spec/package";
+import type { DeployedFeed } from "../../spec/stack/deployed-feed";
+import { usesNeural } from "../../spec/text/neural";
 import { type BuiltFile, cachedZip, digestOf, type Files } from "./zip";
 
 /** AWS publishes no glibc version for Python Shell, so its wheels ask for the oldest in use. */
@@ -13,10 +14,11 @@ const PYTHON_SHELL = { python: "3.9.2", glibc: 17 }; // pip reads 3.9 as 3.9.0, 
 const GLUE_SPARK = { python: "3.13", glibc: 34 };
 
 /** Which of the lists in jobs/requirements a job needs. */
-export function requirementsOf(feed: Feed, stage: Stage): string[] {
+export function requirementsOf({ feed, engine }: Pick<DeployedFeed, "feed" | "engine">, stage: Stage): string[] {
   if (stage === "ingest") return ["ingest"];
   if (stage === "curate" || !feed.text) return ["spark"];
-  return ["spark", "text", ...(["ja", "auto"].includes(feed.text.language) ? ["japanese"] : [])];
+  const japanese = ["ja", "auto"].includes(feed.text.language) ? ["japanese"] : [];
+  return ["spark", "text", ...japanese, ...(usesNeural(engine) ? ["neural"] : [])];
 }
 
 /** The pinned wheels for Glue's Python and platform, in the layout that Glue installs with no package index. */

@@ -3,6 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { jobSettings } from "../../spec/jobs/settings";
 import type { Stage } from "../../spec/lake/layout";
 import { streamFolders } from "../../spec/stack/streams";
+import { usesNeural } from "../../spec/text/neural";
 import { uploadJson } from "../artifacts";
 import { secretIfSetSo } from "../base/secrecy";
 import type { PipelineContext } from "./context";
@@ -32,9 +33,15 @@ export function uploadSettings(context: PipelineContext, stage: Stage): pulumi.O
 
 const FOR_STAGE: Record<Stage, (context: PipelineContext) => object> = {
   // Ingest asks whether curate has work, which depends on these secrets. Its role cannot read them.
-  ingest: (context) => ({ origin: originOf(context), decryption: decryptionOf(context), ...hashKeyOf(context) }),
+  // It asks the same of enrich, which depends on `encoder`.
+  ingest: (context) => ({
+    origin: originOf(context),
+    decryption: decryptionOf(context),
+    ...hashKeyOf(context),
+    encoder: encoderOf(context),
+  }),
   curate: (context) => ({ decryption: decryptionOf(context), ...hashKeyOf(context) }),
-  enrich: (context) => ({ engine: engineOf(context) }),
+  enrich: (context) => ({ engine: engineOf(context), encoder: encoderOf(context) }),
 };
 
 function originOf({ deployed: { source, feed }, lake, secrets }: PipelineContext): object {
@@ -58,6 +65,12 @@ function decryptionOf({ secrets }: PipelineContext): object | undefined {
 
 function hashKeyOf({ secrets: { hashKey } }: PipelineContext): object | undefined {
   return hashKey && { hashKey: hashKey.ref, hashKeyVersion: hashKey.version };
+}
+
+/** Encoding gets two thirds of the job's time. The rest is for starting, scoring and the exports. */
+function encoderOf({ deployed: { feed, engine, timeoutMinutes }, artifacts }: PipelineContext): object | undefined {
+  if (!usesNeural(engine)) return undefined;
+  return { ...artifacts.modelOf(feed.text?.model), minutesPerRun: (timeoutMinutes * 2) / 3 };
 }
 
 function engineOf({ deployed, secrets }: PipelineContext): object {

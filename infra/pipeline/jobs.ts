@@ -22,7 +22,7 @@ export function createJob(context: PipelineContext, stage: Stage): { job: aws.gl
   const { site, lake, deployed, artifacts, parent } = context;
   const name = `${context.name}-${stage}`;
   const purpose = [deployed.feed.name, stage];
-  const code = artifacts.codeOf(deployed.feed, stage);
+  const code = artifacts.codeOf(deployed, stage);
   const runtime = stage === "ingest" ? pythonShell(context, code) : spark(context, code, stage);
   const statements = [
     ...PERMISSIONS[stage](context),

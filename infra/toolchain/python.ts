@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readFileSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { VisibleError } from "../../spec/errors";
 import { packagePath } from "../../spec/package";
@@ -50,4 +50,13 @@ export function environment(
     install(`its Python packages${pins.includes("pyspark") ? ", about 1 GB with Spark" : ""}`, uv(), sync, ONLINE);
   });
   return join(folder, "bin", "python");
+}
+
+/** A folder with the packages pinned in a requirements file, for an interpreter to add to its path. */
+export function packageFolder(name: string, python: string): string {
+  const requirements = packagePath("jobs/requirements", `${name}.txt`);
+  return cached(name, `${readFileSync(requirements, "utf8")} ${realpathSync(python)}`, (folder) => {
+    const sync = ["pip", "sync", "--python", python, "--target", folder, requirements];
+    install(`the Python packages for ${name}`, uv(), sync, ONLINE);
+  });
 }

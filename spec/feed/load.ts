@@ -6,6 +6,7 @@ import { describeFault, type Fault, fault, type Path, stringsAt, validate } from
 import { tableNamesOf } from "../lake/tables";
 import { similarFaults } from "../similar/checks";
 import { textFaults } from "../text/checks";
+import { withModelResolved } from "../text/neural";
 import { takenViewNames, viewFaults } from "../views/checks";
 import { viewsOf } from "../views/resolve";
 import { columnFaults } from "./column-checks";
@@ -111,7 +112,8 @@ function check(input: unknown, folder: string, describeAll: (faults: Fault[]) =>
   if (feed && faults.length === 0) faults.push(...takenViewNames(feed));
   if (!feed || faults.length > 0) throw new UsageError(describeAll(faults).join("\n"));
   const sqlOf = (sql: string): string => (isSqlFile(sql) ? readText(resolve(folder, sql)) : sql);
-  return { ...feed, views: feed.views.map((view) => ({ ...view, sql: sqlOf(view.sql) })) };
+  const views = feed.views.map((view) => ({ ...view, sql: sqlOf(view.sql) }));
+  return { ...feed, views, ...(feed.text && { text: withModelResolved(feed.text, folder) }) };
 }
 
 const isSqlFile = (sql: string): boolean => /^[^\n]+\.sql$/i.test(sql) && !/^(select|with)\s/i.test(sql);

@@ -6,7 +6,9 @@ import { fileExport } from "../feed/exports";
 import { DEFAULT_OCR_DOLLARS_PER_RUN, DEFAULT_OCR_REQUESTS_PER_SECOND } from "../feed/ocr";
 import { type Feed, feedSchema } from "../feed/schema";
 import { deletesTableOf, tableSpec, tables, tablesOf } from "../lake/tables";
+import { encoderSettings } from "../text/neural";
 import { DEFAULT_MAX_DOLLARS_PER_RUN, DEFAULT_REQUESTS_PER_SECOND, ENGINES } from "../text/schema";
+import { vectorsTableOf } from "../text/tables";
 
 const secretRef = z
   .object({ store: z.enum(["ssm", "secretsmanager", "env", "file"]), name: z.string() })
@@ -71,6 +73,7 @@ const environment = z.object({
   hashKey: secretRef.optional().describe("The key of `mask: hash`. Only curate reads it."),
   hashKeyVersion: z.string().optional().describe("Changes with a hash key that the stack stores."),
   engine,
+  encoder: encoderSettings.optional().describe("Present where the run uses the neural engine."),
   ocr: ocr.optional().describe("Without it, Textract is not called."),
   aws: z
     .object({
@@ -92,7 +95,7 @@ const feedForJobs = feedSchema.omit({ views: true }).extend({
 export const jobSettingsSchema = environment.extend({
   version: z.literal(1),
   feed: feedForJobs,
-  tables: tables.extend({ deletes: tableSpec }),
+  tables: tables.extend({ deletes: tableSpec, vectors: tableSpec.optional() }),
   feedDigest: z.string().describe("Changes when files would be read differently."),
 });
 
@@ -106,8 +109,10 @@ export type JobSettings = z.output<typeof jobSettingsSchema>;
 
 export function jobSettings(feed: Feed, environment: Environment): JobSettings {
   const { views: _, ...forJobs } = feed;
-  const allTables = { ...tablesOf(feed), deletes: deletesTableOf(feed) };
-  return { version: 1, feed: forJobs, tables: allTables, feedDigest: digestOf(feed), ...environment };
+  const allTables = { ...tablesOf(feed), deletes: deletesTableOf(feed), vectors: vectorsTableOf(feed) };
+  // The job is given the converted model. The path of its source would differ between the machines that deploy.
+  const text = feed.text && { ...feed.text, model: undefined };
+  return { version: 1, feed: { ...forJobs, text }, tables: allTables, feedDigest: digestOf(feed), ...environment };
 }
 
 /**

@@ -75,7 +75,7 @@ export interface FeedSettings {
   /** The engine that scores texts, and its limits. Default: the feed's engine. */
   text?: {
     /** What scores texts in this stack. Default: the feed's own `text.engine`. */
-    engine?: "local" | "comprehend" | "azure";
+    engine?: "local" | "neural" | "comprehend" | "azure";
     /** Whether a feed's `text.trial` may use its engine in this stack. Default: true. */
     trial?: boolean;
     /** What a paid engine may spend in a run. Other texts wait. Default: 25. */

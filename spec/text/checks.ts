@@ -10,6 +10,7 @@ import {
   storedTypes,
   type Types,
 } from "../feed/references";
+import { modelFaults } from "./neural";
 import { TEXT_COLUMNS } from "./tables";
 
 /** What the schema cannot see in `text` and `exports`. Runs on unchecked input. */
@@ -25,6 +26,7 @@ export function textFaults(input: unknown): Fault[] {
     ...check("text.classify.label"),
     ...selfReferences(input),
     ...ratingFaults(input),
+    ...modelFaults(input),
     ...collisions(input),
     ...valuesAt(input, "exports.*").flatMap((declared) => exportFaults(declared, exportable)),
   ];

@@ -1,6 +1,6 @@
 import { z } from "zod";
 
-export const ENGINES = ["local", "comprehend", "azure"] as const;
+export const ENGINES = ["local", "neural", "comprehend", "azure"] as const;
 export type EngineName = (typeof ENGINES)[number];
 
 /** Lemmatised, with their stop words dropped. */
@@ -67,6 +67,14 @@ export const text = z.strictObject({
     .enum(ENGINES)
     .default("local")
     .describe("What scores sentiment and finds key phrases. Changing it scores every text again."),
+  model: z
+    .string()
+    .min(1)
+    .optional()
+    .describe(
+      "The neural engine's encoder: owner/name or owner/name@revision on the Hugging Face Hub, or a folder. " +
+        "Default: paraphrase-multilingual-MiniLM-L12-v2. Changing it encodes every text again.",
+    ),
   stopWords: z.array(z.string()).default([]).describe("Words to drop beside the language's own."),
   terms: terms.optional().describe("Find the distinctive terms of each group."),
   classify: z
@@ -74,7 +82,7 @@ export const text = z.strictObject({
     .optional()
     .describe("Learn this column from the text."),
   topics: topics.optional().describe("Sort the texts into topics. Write {} to have their count chosen."),
-  rating: rating.optional().describe("The local engine learns sentiment from this column."),
+  rating: rating.optional().describe("The local and neural engines learn sentiment from this column."),
   trial: trial.optional().describe("Compare a second engine with the feed's own, on a share of the rows."),
 });
 

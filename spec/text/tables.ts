@@ -1,4 +1,5 @@
 import type { Feed } from "../feed/schema";
+import type { Table as TableSpec } from "../lake/tables";
 
 type Types = Record<string, string>;
 
@@ -55,4 +56,16 @@ export function textTablesOf<Table>(
     trial: text.trial && table("trial", { ...key, ...TEXT_COLUMNS.trial, ...HASH, ...DIGEST }),
     engineCache: table("engine_cache", ENGINE_CACHE),
   };
+}
+
+/**
+ * The neural engine's own table, with a row for each distinct text. It is made on first use. Every feed with text names
+ * it, so that the vectors of deleted texts are still removed after a change of engine.
+ */
+export function vectorsTableOf({ name, text }: Feed): TableSpec | undefined {
+  const columns = Object.entries({ ...HASH, encoder: "string", vector: "binary" }).map(([name, type]) => ({
+    name,
+    type,
+  }));
+  return text && { name: `_${name}_vectors`, columns, partitionBy: [] };
 }

@@ -31,11 +31,16 @@ export class Cluster {
 
   /** For each job so far, how many tasks each worker's executor finished. */
   tasksFinished(): number[][] {
+    return this.timesLogged("Finished task");
+  }
+
+  /** For each job so far, how often each worker's executor logged this. */
+  timesLogged(words: string): number[][] {
     const count = (worker: string, job: string) =>
       readdirSync(join(this.folder, worker, job))
         .map((executor) => readFileSync(join(this.folder, worker, job, executor, "stderr"), "utf8"))
         .join()
-        .split("Finished task").length - 1;
+        .split(words).length - 1;
     return readdirSync(join(this.folder, WORKERS[0])).map((job) => WORKERS.map((worker) => count(worker, job)));
   }
 

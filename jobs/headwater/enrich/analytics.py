@@ -48,12 +48,13 @@ def analyse(settings: Settings, text: Text, main: DataFrame, tables: TextTables,
             grouped = lemmas.join(broadcast_if_few(groups, text_index.size), text_index.key, "inner")
             update_terms(tables.terms, grouped, text.terms)
         if tables.predictions:
-            update_predictions(settings, tables.predictions, text_index, text, monitor)
+            update_predictions(settings, tables.predictions, text_index, text, engines.vectors, monitor)
         if tables.topics:
-            TopicKeeper(settings, text, tables.topics, text_index, None, monitor).update()
+            TopicKeeper(settings, text, tables.topics, text_index, engines.vectors, monitor).update()
         if tables.trial:  # Last, so that it gets only the money and the time that are left.
             is_waiting = update_trial(tables.trial, tables.text, text_index, text, engines, monitor)
             outcome = outcome._replace(is_trial_waiting=is_waiting)
+        engines.sweep_vectors()
     storage.write(progress_key, msgspec.json.encode(_Progress(True, counted)))
     for table in tables.all():
         maintain(table)

@@ -69,5 +69,6 @@ def _curated(settings: Settings) -> Optional[bytes]:
 
 def _checkpoint(settings: Settings, curated: Optional[bytes]) -> Checkpoint:
     feed, engines = settings.feed, [settings.engine.name, settings.engine.trial]
-    inputs = [VERSION, curated, feed.text, feed.similar, feed.exports, settings.tables, engines]
+    model = settings.encoder and settings.encoder.sha256
+    inputs = [VERSION, curated, feed.text, feed.similar, feed.exports, settings.tables, engines, model]
     return Checkpoint(settings, "enrich", inputs)

@@ -19,9 +19,11 @@ class TextTables:
     predictions: Table | None
     topics: Table | None
     trial: Table | None
+    vectors: Table
+    """It exists once the neural engine has run."""
 
     def all(self) -> list[Table]:
-        return [table for table in vars(self).values() if table]
+        return [table for table in vars(self).values() if table and (table is not self.vectors or table.exists())]
 
 
 def open_fitted(spark: SparkSession, settings: Settings, spec: TableSpec) -> Table:
@@ -39,6 +41,7 @@ def open_text_tables(spark: SparkSession, settings: Settings) -> TextTables:
     assert specs.text
     assert specs.phrases
     assert specs.engine_cache
+    assert specs.vectors
     fitted = partial(open_fitted, spark, settings)
     text = fitted(specs.text)
     if not open_table(spark, settings, specs.phrases).exists() and not text.is_empty():
@@ -51,4 +54,5 @@ def open_text_tables(spark: SparkSession, settings: Settings) -> TextTables:
         predictions=fitted(specs.predictions) if specs.predictions else None,
         topics=fitted(specs.topics) if specs.topics else None,
         trial=fitted(specs.trial) if specs.trial else None,
+        vectors=open_table(spark, settings, specs.vectors),
     )

@@ -57,7 +57,7 @@ class Rating(Value, kw_only=True):
 
 
 class Trial(Value, kw_only=True):
-    engine: Literal["local", "comprehend", "azure"]
+    engine: Literal["local", "neural", "comprehend", "azure"]
     share: float
 
 
@@ -92,8 +92,9 @@ class Text(Value, kw_only=True):
         "zh",
         "zh-TW",
     ]
-    engine: Literal["local", "comprehend", "azure"]
+    engine: Literal["local", "neural", "comprehend", "azure"]
     stop_words: list[str]
+    model: Optional[str] = None
     terms: Optional[Terms] = None
     classify: Optional[Classify] = None
     topics: Optional[Topics] = None
@@ -143,11 +144,18 @@ class Azure(Value, kw_only=True):
 
 
 class EngineSettings(Value, kw_only=True):
-    name: Literal["local", "comprehend", "azure"]
-    trial: Optional[Literal["local", "comprehend", "azure"]] = None
+    name: Literal["local", "neural", "comprehend", "azure"]
+    trial: Optional[Literal["local", "neural", "comprehend", "azure"]] = None
     max_dollars_per_run: float = 25
     requests_per_second: float = 10
     azure: Optional[Azure] = None
+
+
+class EncoderSettings(Value, kw_only=True):
+    location: str
+    sha256: str
+    libraries: Optional[str] = None
+    minutes_per_run: Optional[float] = None
 
 
 class OcrSettings(Value, kw_only=True):
@@ -261,6 +269,7 @@ class Tables(Value, kw_only=True):
     trial: Optional[TableSpec] = None
     engine_cache: Optional[TableSpec] = None
     similar: Optional[TableSpec] = None
+    vectors: Optional[TableSpec] = None
 
 
 class JobSettings(Value, kw_only=True):
@@ -274,5 +283,6 @@ class JobSettings(Value, kw_only=True):
     decryption: Optional[Decryption] = None
     hash_key: Optional[SecretRef] = None
     hash_key_version: Optional[str] = None
+    encoder: Optional[EncoderSettings] = None
     ocr: Optional[OcrSettings] = None
     aws: Optional[Aws] = None

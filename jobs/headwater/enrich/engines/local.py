@@ -10,14 +10,13 @@ from pyspark.sql import functions as F
 
 from headwater.enrich.engines.engine import NOTHING_TO_SCORE, PHRASE_COLUMNS, SENTIMENT_COLUMNS, Analysis, joined
 from headwater.enrich.frames import derive
-from headwater.enrich.learning.model import Predictor
+from headwater.enrich.learning.model import FAMILIAR_SHARE, Predictor
 from headwater.enrich.learning.store import ModelRef
 from headwater.enrich.words.preparation import Preparation, Prepared
 from headwater.lake.frames import cached
 
-_RESULTS = f"language string, lemmas array<string>, {SENTIMENT_COLUMNS}, note string, {PHRASE_COLUMNS}"
+RESULTS = f"language string, lemmas array<string>, {SENTIMENT_COLUMNS}, note string, {PHRASE_COLUMNS}"
 _NEUTRAL_BAND = 0.05  # VADER's own threshold.
-_FAMILIAR_SHARE = 1 / 3
 
 
 class Sentiment(NamedTuple):
@@ -26,6 +25,11 @@ class Sentiment(NamedTuple):
     negative: float | None = None
     neutral: float | None = None
     mixed: float | None = None
+
+    @classmethod
+    def of(cls, chances: dict[str, float]) -> "Sentiment":
+        likeliest = max(chances, key=chances.__getitem__)
+        return cls(likeliest, chances["POSITIVE"], chances["NEGATIVE"], chances.get("NEUTRAL"))
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class LocalEngine:
 
     @contextmanager
     def analyse(self, texts: DataFrame) -> Iterator[Analysis]:
-        with cached(derive(texts, ["hw_text", "hw_rated"], _RESULTS, self.results)) as results:
+        with cached(derive(texts, ["hw_text", "hw_rated"], RESULTS, self.results)) as results:
             yield Analysis(results.withColumns({"engine": F.lit("local"), "hw_final": F.lit(True)}))
 
     def results(self, raw: str, is_rated: bool) -> tuple[object, ...]:
@@ -50,15 +54,20 @@ class LocalEngine:
         sentiment, note = (learned, None) if learned else by_lexicon(prepared)
         if self.model and not learned and prepared.text:
             note = joined("The model of the ratings knows too few of its words, so the lexicon was used.", note)
-        phrases = prepared.key_phrases()
-        return (
-            prepared.language,
-            prepared.lemmas,
-            *sentiment,
-            joined(prepared.note, self.note, note),
-            [phrase for phrase, _ in phrases],
-            [score for _, score in phrases],
-        )
+        return results_of(prepared, sentiment, joined(self.note, note))
+
+
+def results_of(prepared: Prepared, sentiment: Sentiment, note: str | None) -> tuple[object, ...]:
+    """The columns RESULTS."""
+    phrases = prepared.key_phrases()
+    return (
+        prepared.language,
+        prepared.lemmas,
+        *sentiment,
+        joined(prepared.note, note),
+        [phrase for phrase, _ in phrases],
+        [score for _, score in phrases],
+    )
 
 
 def by_lexicon(prepared: Prepared) -> tuple[Sentiment, str | None]:
@@ -68,7 +77,7 @@ def by_lexicon(prepared: Prepared) -> tuple[Sentiment, str | None]:
     if not prepared.text:
         return Sentiment(), NOTHING_TO_SCORE
     if prepared.language not in ("en", None):
-        remedy = "Set text.rating, or use a paid engine."
+        remedy = "Set text.rating, or use the neural engine or a paid one."
         return Sentiment(), f"The lexicon knows only English, not the language {prepared.language}. {remedy}"
     scores = lexicon().polarity_scores(prepared.text)
     if abs(scores["compound"]) >= _NEUTRAL_BAND:
@@ -82,7 +91,6 @@ def by_lexicon(prepared: Prepared) -> tuple[Sentiment, str | None]:
 
 def _by_model(prepared: Prepared, model: Predictor, is_rated: bool) -> Sentiment | None:
     features = prepared.features()
-    if not prepared.text or model.familiarity(prepared.lemmas or features) < _FAMILIAR_SHARE:
+    if not prepared.text or model.familiarity(prepared.lemmas or features) < FAMILIAR_SHARE:
         return None
-    chances = model.chances(features, is_example=is_rated)
-    return Sentiment(max(chances, key=chances.__getitem__), chances["POSITIVE"], chances["NEGATIVE"])
+    return Sentiment.of(model.chances(features, is_example=is_rated))

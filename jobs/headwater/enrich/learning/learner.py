@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -41,8 +42,7 @@ class TrainingTask:
 
 def learn(settings: Settings, text_index: TextIndex, task: TrainingTask, monitor: Monitor) -> ModelRef | None:
     """The model to use, or None where there is too little to learn from."""
-    labelled = text_index.rows.select(*text_index.key, "hw_hash", F.col(task.label).alias("hw_label")).dropna()
-    counts, total, sketch = _summarise(labelled, text_index.key)
+    counts, total, sketch = _summarise(_labelled(text_index, task), text_index.key)
     labels = rules.learnable(counts, total, task.rarest_share)
     store = ModelStore(settings, task.purpose)
     card = store.current()
@@ -51,7 +51,7 @@ def learn(settings: Settings, text_index: TextIndex, task: TrainingTask, monitor
         return store.ref(card.id)
     if labels:
         monitor.log("training", f"Training the {task.purpose} model, since {reason}")
-        with cached(_examples(text_index, labelled, labels, task.preparation)) as examples:
+        with cached(_examples(text_index, task, labels)) as examples:
             distinct = Counter(dict(map(tuple, examples.groupBy("hw_label").count().collect())))
             if distinct.keys() == labels.keys() and distinct.total() >= rules.FEWEST_EXAMPLES:
                 left_out = {label: count for label, count in counts.items() if label not in labels}
@@ -66,6 +66,19 @@ def learn(settings: Settings, text_index: TextIndex, task: TrainingTask, monitor
     return None
 
 
+def example_texts(text_index: TextIndex, task: TrainingTask, labels: Collection[str]) -> DataFrame:
+    """`hw_hash`, `hw_label` and `hw_text` of each different text that has one of the labels, up to a bound."""
+    count = min(MOST_EXAMPLES, text_index.size)
+    learnable = _labelled(text_index, task).where(F.col("hw_label").isin(*labels))
+    firsts = learnable.groupBy("hw_hash", "hw_label").agg(F.min(F.struct(*text_index.key)).alias("hw_first"))
+    chosen = firsts.orderBy("hw_hash", "hw_label").limit(count).select("hw_first.*", "hw_hash", "hw_label")
+    return text_index.with_texts(chosen, count).select("hw_hash", "hw_label", "hw_text")
+
+
+def _labelled(text_index: TextIndex, task: TrainingTask) -> DataFrame:
+    return text_index.rows.select(*text_index.key, "hw_hash", F.col(task.label).alias("hw_label")).dropna()
+
+
 def _summarise(labelled: DataFrame, key: list[str]) -> tuple[dict[str, int], int, dict[int, int]]:
     """The commonest labels' counts, the count of all labelled rows, and their sketch."""
     commonest = labelled.groupBy("hw_label").count().orderBy(F.desc("count"), "hw_label").limit(_LABELS_LISTED)
@@ -75,19 +88,13 @@ def _summarise(labelled: DataFrame, key: list[str]) -> tuple[dict[str, int], int
     return dict(map(tuple, commonest.collect())), sum(count for *_, count in buckets), sketch
 
 
-def _examples(
-    text_index: TextIndex, labelled: DataFrame, labels: dict[str, int], preparation: Preparation
-) -> DataFrame:
-    """Each different text once, up to a bound, in an order that makes training repeatable."""
-    count = min(MOST_EXAMPLES, sum(labels.values()))
-    learnable = labelled.where(F.col("hw_label").isin(*labels))
-    firsts = learnable.groupBy("hw_hash", "hw_label").agg(F.min(F.struct(*text_index.key)).alias("hw_first"))
-    chosen = firsts.orderBy("hw_hash", "hw_label").limit(count).select("hw_first.*", "hw_label")
-    texts = text_index.with_texts(chosen, count).select("hw_label", "hw_text")
+def _examples(text_index: TextIndex, task: TrainingTask, labels: dict[str, int]) -> DataFrame:
+    """The examples' features, in an order that makes training repeatable."""
+    texts = example_texts(text_index, task, labels).drop("hw_hash")
     examples = derive(
-        texts, ["hw_text"], "hw_features array<string>", lambda raw: [preparation.prepare(raw).features()]
+        texts, ["hw_text"], "hw_features array<string>", lambda raw: [task.preparation.prepare(raw).features()]
     )
-    tasks = math.ceil(count / _EXAMPLES_PER_TASK)
+    tasks = math.ceil(min(MOST_EXAMPLES, sum(labels.values())) / _EXAMPLES_PER_TASK)
     return examples.repartition(tasks, "hw_features").distinct().sortWithinPartitions("hw_features", "hw_label")
 
 

@@ -11,9 +11,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from headwater.enrich.learning.softmax import Array, chances_of
 from headwater.values import Value
 
 FOLDS = 5
+FAMILIAR_SHARE = 1 / 3
+"""A model cannot judge a text unless it knows this share of its lemmas."""
 
 
 class Weights(Value):
@@ -59,9 +62,11 @@ class Predictor:
         """The share of the features that the model knows."""
         return sum(map(self._vectoriser.places.__contains__, features)) / max(1, len(features))
 
-    def chances(self, features: Sequence[str], is_example: bool) -> dict[str, float]:
-        """Each label's probability. A text that cannot have been an example gets the mean of all folds' weights."""
+    def margins(self, features: Sequence[str], is_example: bool) -> Array:
+        """One for each label. A text that cannot have been an example gets the mean of all folds' weights."""
         places, values = self._vectoriser.vector(features)
-        margins = values @ (self._by_fold[fold_of(features)] if is_example else self._mean)[places]
-        odds = np.exp(margins - margins.max())
-        return dict(zip(self.labels, (odds / odds.sum()).round(4).tolist(), strict=True))
+        margins: Array = values @ (self._by_fold[fold_of(features)] if is_example else self._mean)[places]
+        return margins
+
+    def chances(self, features: Sequence[str], is_example: bool) -> dict[str, float]:
+        return chances_of(self.labels, self.margins(features, is_example))

@@ -2,6 +2,8 @@
 
 import gzip
 import hashlib
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -21,6 +23,17 @@ class Scores(Value):
     accuracy: float
     balanced_accuracy: float
     recall: dict[str, float]
+
+    @classmethod
+    def of(cls, counts: Mapping[tuple[str, str], int]) -> "Scores":
+        """From how often each label got each prediction."""
+        totals: Counter[str] = Counter()
+        for (label, _), count in counts.items():
+            totals[label] += count
+        hits = {label: counts.get((label, label), 0) for label in sorted(totals)}
+        recall = {label: round(count / totals[label], 4) for label, count in hits.items()}
+        balanced = sum(recall.values()) / len(recall)
+        return cls(totals.total(), round(sum(hits.values()) / totals.total(), 4), round(balanced, 4), recall)
 
 
 class ModelCard(Value):

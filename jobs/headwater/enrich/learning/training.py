@@ -69,15 +69,8 @@ def score(examples: DataFrame, model: ModelRef) -> Scores:
         return (max(chances, key=chances.__getitem__),)
 
     judged = derive(examples, ["hw_features"], "predicted string", predict)
-    totals: Counter[str] = Counter()
-    hits: Counter[str] = Counter()
-    for label, predicted, count in judged.groupBy("hw_label", "predicted").count().collect():
-        totals[label] += count
-        if label == predicted:
-            hits[label] += count
-    recall = {label: round(hits[label] / totals[label], 4) for label in sorted(totals)}
-    balanced = sum(recall.values()) / len(recall)
-    return Scores(totals.total(), round(hits.total() / totals.total(), 4), round(balanced, 4), recall)
+    counts = judged.groupBy("hw_label", "predicted").count().collect()
+    return Scores.of({(label, predicted): count for label, predicted, count in counts})
 
 
 def _vocabulary(examples: DataFrame, count: int, size: int) -> tuple[list[str], list[float]]:
