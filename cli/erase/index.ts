@@ -56,7 +56,14 @@ async function lakeOf(feed: string, options: EraseOptions): Promise<ErasableLake
 function checkedColumn({ feed }: ErasableLake, name?: string): string {
   const names = feed.columns.map((column) => column.name);
   if (!name) throw new UsageError(`Say which column tells whose a row is, with --column. ${suggest("", names)}`);
-  if (!names.includes(name)) throw new UsageError(`${feed.name} declares no column ${name}. ${suggest(name, names)}`);
+  const column = feed.columns.find((each) => each.name === name);
+  if (!column) throw new UsageError(`${feed.name} declares no column ${name}. ${suggest(name, names)}`);
+  if (column.mask && column.mask !== "hash") {
+    throw new UsageError(
+      `The mask of ${name} keeps its values out of the table, so they cannot tell whose a row is. ` +
+        "Erase by another column, such as the key.",
+    );
+  }
   return name;
 }
 

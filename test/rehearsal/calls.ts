@@ -79,6 +79,7 @@ function s3({ method, url, body }: Request, stack: Evaluation): Call[] {
   const encryption = declared(stack, "BucketServerSideEncryptionConfiguration", "bucket", bucket);
   const bucketKey = encryption?.rules[0].applyServerSideEncryptionByDefault.kmsMasterKeyId;
   const isMultipart = query.has("uploadId") || query.has("uploads");
+  if (method === "DELETE" && query.has("versionId")) return [on("DeleteObjectVersion")];
   if (method === "DELETE") return [on(isMultipart ? "AbortMultipartUpload" : "DeleteObject")];
   if (method === "GET" || method === "HEAD") return [on("GetObject"), ...keyCalls("s3", bucketKey, "Decrypt")];
   return [on("PutObject"), ...keyCalls("s3", bucketKey, "GenerateDataKey", ...(isMultipart ? ["Decrypt"] : []))];

@@ -24,9 +24,12 @@ from headwater.erasing.erased import Erased
 from headwater.erasing.folders import abandoned_folders
 from headwater.erasing.journal import Erasure, Found, Journal, RowId
 from headwater.erasing.stored_list import StoredList, new_secret
+from headwater.errors import UsageError
 from headwater.lake.frames import frame_of, frozen
 from headwater.lake.purge import purge
 from headwater.lake.table import Table
+from headwater.masking.masks import Masks
+from headwater.masking.stored import mask_change
 from headwater.monitor import Monitor
 from headwater.reading.raw import counted
 from headwater.settings import Settings
@@ -44,6 +47,7 @@ class Eraser:
 
     def preview(self, request: Erase) -> None:
         """Writes down what the request would remove, and nothing else."""
+        self._check_masks()
         secret = self._list.secret() if self._list.entries() else new_secret()
         erasure = admit(request, self._settings, secret)
         assert erasure.values
@@ -53,8 +57,13 @@ class Eraser:
     def take_requests(self, given: Erase | None) -> bool:
         """A laptop hands its request over in memory; a stack's wait in the bucket. Gives whether rows are to go."""
         if given:
+            self._check_masks()
             self._take(given)
         for id in self._journal.ids("requests"):
+            try:
+                self._check_masks()
+            except UsageError:  # The request waits, while the run refuses the change or makes the table anew.
+                break
             self._take(self._journal.read("requests", id, Erase))
             self._journal.destroy_request(id)
         entries = [erasure.values for erasure in self._journal.pending() if erasure.values]
@@ -83,6 +92,12 @@ class Eraser:
         for erasure in erasures:
             self._journal.write("curate", erasure.id, self._record_of(erasure))
             self._journal.remove("pending", erasure.id)
+
+    def _check_masks(self) -> None:
+        """Under another hash key, or without a mask that the table has, nobody would be found."""
+        if stored := self._tables.shape():
+            feed, fingerprint = self._settings.feed, Masks.of(self._settings).fingerprint
+            mask_change(stored.properties, stored.types, feed, fingerprint).refuse_unless_stricter(feed.name)
 
     def _take(self, request: Erase) -> None:
         if request.is_preview:

@@ -10,6 +10,8 @@ from headwater.curate.delivery import Counts, Delivery, State
 from headwater.curate.history import History
 from headwater.manifests import batch_time
 
+_HAS_ERASED = "Left out the rows of people who were erased, which rows_erased counts."
+
 
 class Load(msgspec.Struct, frozen=True, kw_only=True):
     """A row of f_loads."""
@@ -67,6 +69,9 @@ def _remarks(delivery: Delivery, state: State) -> list[str]:
     remarks: list[str] = []
     if reading:
         remarks += [reading.held] if reading.held else reading.notes
+    # A history that was made from this log has the remark among its notes.
+    if reading and reading.counts.erased and not any(_HAS_ERASED in remark for remark in remarks):
+        remarks.append(_HAS_ERASED)
     if delivery.file.note:
         remarks.append(delivery.file.note)
     if reading and reading.held and state == "replaced":

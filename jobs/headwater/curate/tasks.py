@@ -29,7 +29,8 @@ def validate_split(
 ) -> Iterator[Columns]:
     """Each rejected row with its key, the named columns of each other row, and last a summary of the split."""
     summary = SplitSummary(ReadReport())
-    split = replace(split, masks=split.masks.only_for(names))
+    watched = split.erased.stored_columns(feed) if split.erased else []  # A person may be listed by a column's hash.
+    split = replace(split, masks=split.masks.only_for([*names, *watched]))
     for before, rows in read_split(storage, split, feed, summary.report):
         summary.has_unreadable_key |= rows.has_unreadable_key
         if rows.rejects:

@@ -24,6 +24,8 @@ def copies_left(settings: Settings, abandoned: Sequence[str], today: date) -> li
     if seconds := settings.feed.source.keep_landed:
         landed = f"the first run from {after(math.ceil(seconds / _DAY_SECONDS))}, or for as long as a file is held"
     copies = [Copy(settings.key("landing"), landed)]
+    if settings.feed.source.stream and settings.aws:
+        copies.append(Copy(settings.key("streams"), "the next run has landed what the stream delivers meanwhile"))
     copies += (Copy(folder, "you delete it, since the feed no longer uses it") for folder in abandoned)
     if settings.aws:
         copies += [

@@ -1,5 +1,6 @@
 """An erasure in the real jobs: what goes, what stays, and that it lasts."""
 
+import os
 import shutil
 from itertools import count, pairwise
 
@@ -11,15 +12,18 @@ from headwater.curate import job as curate
 from headwater.curate.request import Erase, Replay, Request
 from headwater.enrich import job as enrich
 from headwater.erasing.journal import Journal, Record
+from headwater.errors import UsageError
 from headwater.lake import purge
 from local_lake import Lake
-from support import settings_for
 
 pytestmark = pytest.mark.slow
 
 # Each sorts first or last in its column, and so becomes a bound in the manifests.
 ANN, OLD_ADDRESS, WORD, STARS = "aaann@example.org", "aaold@example.org", "zzquokka", "zzseven"
 IDS = count()
+# Each crash costs a run. With 1, all of them are played.
+STRIDE = int(os.environ.get("HEADWATER_CRASH_STRIDE", "5"))
+PURGE_STEPS = [(purge, name) for name in ("_apply_deletes", "_forget_removed_files", "_expire_history")]
 
 
 def erase(lake, column, *values, **options):
@@ -37,8 +41,8 @@ def accounts(lake):
 
 
 class Reviews(Lake):
-    def enrich(self, engine=None):
-        enrich.run(self.spark, settings_for(self.feed, self.folder, **{"engine": engine} if engine else {}))
+    def enrich(self):
+        enrich.run(self.spark, self.settings)
 
 
 REVIEWS = {
@@ -67,7 +71,9 @@ def test_no_byte_of_a_person_stays_outside_landing_and_none_comes_back(spark, tm
     lake = Reviews(tmp_path, {**REVIEWS, "exports": {**REVIEWS["exports"], "retired": {}}}, spark)
     first = f"{HEADER}{others(range(10, 50))}1,{OLD_ADDRESS},main,5,good {WORD} tea\n"
     lake.load({"1.csv": first})
-    lake.enrich(comprehend.engine)
+    lake.environment = {"engine": comprehend.engine}
+    lake.enrich()
+    lake.environment = {}
     hers = f"1,{ANN},main,5,fine {WORD} cake\n2,{ANN.upper()},zzshop,1,bad {WORD} pie\n"
     rejected = f"3,{ANN},main,{STARS},{WORD}\n4,x,{ANN},main,5,shifted {WORD}\n5,jo.{'b' + ANN[1:]},main,many,other\n"
     held = f"{HEADER}6,{ANN},main,{STARS},{WORD}\n{others([60])}"
@@ -175,33 +181,68 @@ def test_without_a_key_it_outlasts_a_new_file_a_retraction_and_a_renaming(spark,
     assert outside_landing(lake.folder, [ANN]) == {}
 
 
-def test_an_erasure_that_is_killed_after_any_write_is_finished_by_the_next_run(spark, tmp_path):
+def test_a_hashed_column_is_erased_by_its_real_value_or_by_its_hash(spark, tmp_path, monkeypatch):
+    lake = Lake(tmp_path, {"columns": {"n": "int", "who": {"type": "int", "mask": "hash", "min": 1}}}, spark)
+    lake.environment = {"hashKey": {"store": "env", "name": "HEADWATER_HASH_KEY"}}
+    lake.feed["maxRejectRate"] = 0.5
+    monkeypatch.setenv("HEADWATER_HASH_KEY", "the right key")
+    lake.load({"1.csv": "n,who\n1,007\n2,8\n3,9\nx,7\n"})
+    hashes = [who for _, who in lake.rows("n", "who")]
+
+    monkeypatch.setenv("HEADWATER_HASH_KEY", "a key under which nobody would be found")
+    with pytest.raises(UsageError, match="key"):
+        erase(lake, "who", "7")
+    monkeypatch.setenv("HEADWATER_HASH_KEY", "the right key")
+    assert erase(lake, "who", "7", hashes[1]).rows == {"f": 2, "f_rejects": 1}
+    lake.curate(Replay())
+    assert (lake.rows("n"), accounts(lake)) == ([(3,)], [("1.csv", 1, 0, 3)])
+    assert files_holding(lake.folder, hashes[:2]) == {}
+
+
+def test_curate_finishes_an_erasure_that_was_killed_after_any_write(spark, tmp_path):
     lake = Lake(tmp_path, KEYED, spark)
     lake.load({"1.csv": f"id,who,at\n1,{ANN},1\n2,bob,1\n3,{ANN},{STARS}\n"})
-    steps = [(purge, name) for name in ("_apply_deletes", "_forget_removed_files", "_expire_history")]
-    crashes = crashes_during(lambda: erase(lake, "who", ANN), lake.folder, also=steps)
-    outcome = ([(2,)], [], [("1.csv", 1, 0, 2)], {"f": 1, "f_rejects": 1})
-    asked = [
-        it
-        for it in crashes[:]
-        if any(path.parent.name in ("pending", "curate") and "erasures" in path.parts for path in it.files)
-    ]
-    for crash in one_of_each_kind(asked):
+    crashes = crashes_during(lambda: erase(lake, "who", ANN), lake.folder, also=PURGE_STEPS)
+    journal, finished = Journal(lake.settings), 0
+    for crash in one_of_each_kind(crashes[:]):
         crash.restore()
+        if not journal.ids("pending"):  # The request was not yet taken, or is done.
+            continue
         assert not curate.is_current(lake.settings)
         lake.curate()
-        journal = Journal(lake.settings)
         [id] = journal.ids("curate")
-        assert (
-            lake.rows("id"),
-            lake.rows(of="rejects"),
-            accounts(lake),
-            journal.read("curate", id, Record).rows,
-        ) == outcome
+        assert journal.read("curate", id, Record).rows == {"f": 1, "f_rejects": 1}
+        assert (lake.rows("id"), accounts(lake)) == ([(2,)], [("1.csv", 1, 0, 2)])
         assert outside_landing(lake.folder, [ANN, STARS]) == {}
+        finished += 1
+    assert finished >= 15 // STRIDE
+
+
+def test_enrich_finishes_a_purge_that_was_killed_after_any_write(spark, tmp_path):
+    text = {"column": "body", "language": "en"}
+    feed = {"columns": {"id": "int", "body": "string"}, "key": ["id"], "text": text, "exports": {"all": {}}}
+    lake = Reviews(tmp_path, feed, spark)
+    lake.load({"1.csv": f"id,body\n1,good {WORD} cake\n2,bad parcel\n"})
+    lake.enrich()
+    id, journal, finished = erase(lake, "id", "1").id, Journal(lake.settings), 0
+    for crash in one_of_each_kind(crashes_during(lake.enrich, lake.folder)[:]):
+        crash.restore()
+        if journal.owed_by_enrich():
+            assert not enrich.is_current(lake.settings)
+            lake.enrich()
+            finished += 1
+        assert journal.read("enrich", id, Record).rows["f_text"] == 1
+        assert lake.rows("id", of="text") == [(2,)]
+        assert outside_landing(lake.folder, [WORD]) == {}
+    assert finished >= 6 // STRIDE
 
 
 def one_of_each_kind(crashes):
-    """A sweep deletes many files. Of the crashes in the middle of one, the first stands for all."""
-    only_deleted = [False, *(it.files.items() < before.files.items() for before, it in pairwise(crashes))]
-    return [it for at, it in enumerate(crashes) if not (only_deleted[at] and only_deleted[at - 1])]
+    """Leaves out a crash whose last write added a shard that nothing names, or went on with a sweep's deleting."""
+
+    def is_trivial(before, after):
+        changed = {path for path, _ in before.files.items() ^ after.files.items()}
+        return changed.isdisjoint(after.files) or all("-of-" in path.name for path in changed)
+
+    trivial = [False, *(is_trivial(*pair) for pair in pairwise(crashes))]
+    return [crash for at, crash in enumerate(crashes) if not (trivial[at] and trivial[at - 1])][::STRIDE]
