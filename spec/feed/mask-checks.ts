@@ -21,6 +21,8 @@ const USES: Record<string, Method[]> = {
   "text.rating.column": [],
   "text.terms.by": ["hash", "list"],
   "text.classify.label": ["hash", "list"],
+  "similar.item": ["hash"],
+  "similar.by": ["hash"],
 };
 
 /** What the schema cannot see in the columns' masks. Runs on unchecked input. */

@@ -45,24 +45,23 @@ class Remasking:
             return
         if not rebuilds:
             change.refuse_unless_stricter(self._settings.feed.name)
-        spec = self._spec(stored, change) if stored and not rebuilds else None
-        masked = spec and stored and laid_out(stored, spec, self._settings.feed)
-        if masked and evolution(masked, shape_of(self._settings.tables.main, self._settings.feed)).losses:
-            if not self._tables.main.is_empty():
-                return  # The run refuses the feed's other changes, and a refused change leaves no trace.
-            spec = masked = None  # With no rows to lose, it makes the table anew.
-
         Journal(self._settings).owe_purge()
         record = self._record(rebuilds=rebuilds)
         if self._masks and not has_stored_masks(before.properties):
             self._conceal_rejects_and_messages()
         record = replace(record, owed=Owed(log=sorted(self._state.history.changed)))
-        if stored and spec and masked:
-            self._rewrite(replace(record, shape=masked), stored, spec, change)
+        if stored and not rebuilds and self._is_lossless(stored, change):
+            self._rewrite(record, stored, change)
         else:
             self._state.propose(record)
         self._state.accept()
         pay(self._spark, self._settings, self._state, self._tables)
+
+    def _is_lossless(self, stored: Shape, change: MaskChange) -> bool:
+        """Whether the feed's other changes lose nothing. If they do, the run refuses them or makes the table anew."""
+        feed = self._settings.feed
+        masked = laid_out(stored, self._spec(stored, change), feed)
+        return not evolution(masked, shape_of(self._settings.tables.main, feed)).losses
 
     def _spec(self, stored: Shape, change: MaskChange) -> TableSpec:
         """The table with its new masks. Whatever else has changed in the feed is left to the run."""
@@ -87,14 +86,15 @@ class Remasking:
         for delivery in history.all():
             history.update(delivery.id, reading=delivery.reading and _concealed(delivery.reading))
 
-    def _rewrite(self, record: Record, stored: Shape, spec: TableSpec, change: MaskChange) -> None:
-        assert record.shape
+    def _rewrite(self, record: Record, stored: Shape, change: MaskChange) -> None:
+        spec = self._spec(stored, change)
+        shape = laid_out(stored, spec, self._settings.feed)
         Monitor(self._settings, "curate").log("masking", f"masking what is stored of {', '.join(change.stricter)}")
         self._rehash_deletions(stored, change, record.run)
         rows = masked_rows(self._tables, self._state.history, record.feeds, self._masks, change.stricter)
         main = open_table(self._spark, self._settings, spec)
-        with main.tagging(self._state.propose(record)):
-            main.recreate(rows, record.shape.properties | self._properties)
+        with main.tagging(self._state.propose(replace(record, shape=shape))):
+            main.recreate(rows, shape.properties | self._properties)
 
     def _rehash_deletions(self, stored: Shape, change: MaskChange, run: int) -> None:
         """A hash looks like any other key, so the table notes that this was done, in case the run is killed."""
