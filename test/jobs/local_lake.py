@@ -7,7 +7,9 @@ from unittest.mock import Mock, patch
 
 from headwater import expiry
 from headwater.curate import job as curate
+from headwater.curate.log import load_of
 from headwater.curate.request import Request, Retraction
+from headwater.curate.state import CurateState
 from headwater.curate.tables import CuratedTables
 from headwater.ingest import job as ingest
 from headwater.lake.catalog import open_table
@@ -98,18 +100,24 @@ class Lake:
 
     def _loaded_by(self, arguments, replay=None):
         """The command prints only totals. The files that it has read are found in the log, and must add up to those."""
-        tables = CuratedTables(self.spark, self.settings)
-        before = {id: load.feed_digest for id, load in tables.read_log().items()}
+        before = {id: load.feed_digest for id, load in self._log().items()}
         outcome = self.command.run(self, *arguments)
 
         def was_read(id, load):
             is_read_again = before.get(id) != load.feed_digest or (replay and replay.covers(id.batch))
             return id not in before or (is_read_again and load.state in ("loaded", "held"))
 
-        loads = [load for id, load in sorted(tables.read_log().items()) if was_read(id, load)]
+        loads = [load for id, load in sorted(self._log().items()) if was_read(id, load)]
         assert len(loads) == outcome["files_loaded"] + outcome["files_held"]
         assert sum(load.rows_loaded for load in loads) == outcome["rows_loaded"]
         return _summaries(loads)
+
+    def _log(self):
+        """The history gives it without Spark."""
+        state = CurateState(self.settings)
+        if state.accepted and not state.proposal:
+            return {it.id: load_of(state.history, it) for it in state.history.all()}
+        return CuratedTables(self.spark, self.settings).read_log() if (self.folder / "warehouse").exists() else {}
 
 
 def _summaries(loads):
