@@ -106,6 +106,10 @@ def test_pages_of_one_line_each_keep_it():
     assert paragraphs(typed(*(lines(text, y=560) for text in texts))) == texts
 
 
+def test_short_lines_are_not_joined_for_want_of_capitals():
+    assert paragraphs(typed(lines("apples", "pears"), lines("plums"))) == ["apples", "pears", "plums"]
+
+
 def test_a_watermark_is_left_out_and_named():
     result = read(typed(f"q .7 .7 -.7 .7 100 350 cm {text_at(0, 0, 'DRAFT COPY', 40)} Q {lines(*LETTER)}"), COLUMNS)
     assert (result.column(2), result.notes) == ([" ".join(LETTER)], ['Left out the diagonal text "DRAFT COPY".'])

@@ -13,7 +13,7 @@ _BLOCK_BYTES = MEGABYTE // 16
 def check_ending(data: bytes) -> None:
     """A revised PDF has an end marker after each revision, so the last one must have no object after it."""
     _, marker, rest = data.rpartition(b"%%EOF")
-    if not marker or re.search(rb"\d+ \d+ obj", rest):
+    if not marker or re.search(rb"\d \d{1,5} obj", rest):
         raise Held("The PDF is truncated: its end marker is missing. Ask for it to be sent again.")
 
 

@@ -20,7 +20,9 @@ from headwater.reading.documents.layout.writing import (
 _USUAL_LEADING = 1.4
 _DOUBLE_SPACING = 2.6
 _LEAST_INDENT = 0.6
+_SHORT_LINE = 9
 _WIDE_LINE = 18
+
 _MOST_FOOTNOTES = 12
 
 
@@ -87,7 +89,7 @@ def _goes_on(lines: Sequence[Line], following: Line, block: Block) -> bool:
         return following.last_cell is None and abs(following.left - lines[0].last_cell) < line.size
     if not _may_follow(lines, following, block):
         return False
-    if _is_in_mid_sentence(line, following):
+    if _is_in_mid_sentence(line, following, block):
         return True
     if line.is_bold != following.is_bold:
         return False
@@ -129,7 +131,7 @@ def _runs_over(draft: _Draft, following: Sequence[Line], block: Block) -> bool:
         return False
     if not _may_follow(draft.lines, first, before):
         return False
-    if _is_in_mid_sentence(line, first):
+    if _is_in_mid_sentence(line, first, before):
         return True
     margin = following[1].left if len(following) > 1 else block.left + max(0, line.left - before.left)
     is_indented = abs(first.left - margin) > _LEAST_INDENT * first.size
@@ -156,8 +158,9 @@ def _is_item(line: Line) -> bool:
     return has_bullet(line.text) or has_numbering(line.text)
 
 
-def _is_in_mid_sentence(line: Line, following: Line) -> bool:
-    return following.text[0].islower() and not ends_sentence(line.text) and line.width > 0.5 * following.width
+def _is_in_mid_sentence(line: Line, following: Line, block: Block) -> bool:
+    is_long = line.width > max(0.5 * following.width, 0 if block.has_margin else _SHORT_LINE * line.size)
+    return is_long and following.text[0].islower() and not ends_sentence(line.text)
 
 
 def _is_full(line: Line, following: Line, block: Block) -> bool:
