@@ -27,7 +27,15 @@ const requests = () => s3.commandCalls(PutObjectCommand).map(({ args }) => JSON.
 
 function finishRun() {
   for (const { id, isPreview, column } of requests()) {
-    const record = { version: 1, finishedAt: "then", rows: { complaints: 3 }, purged: [], column, values: 1, copies: [] };
+    const record = {
+      version: 1,
+      finishedAt: "then",
+      rows: { complaints: 3 },
+      purged: [],
+      column,
+      values: 1,
+      copies: [],
+    };
     for (const folder of isPreview ? ["previews"] : stages) {
       objects[`erasures/complaints/${folder}/${id}.json`] = JSON.stringify(record);
     }
@@ -82,7 +90,11 @@ test.each([
   ["", 1, [true]],
 ])("in a terminal it shows what would go, and takes the answer '%s'", async (answer, status, previews) => {
   mockAnswer = answer;
-  expect(await erase([], { isTTY: true })).toMatchObject({ status, stderr: expect.stringContaining("would erase"), previews });
+  expect(await erase([], { isTTY: true })).toMatchObject({
+    status,
+    stderr: expect.stringContaining("would erase"),
+    previews,
+  });
 });
 
 test("--yes asks nothing", async () => {

@@ -64,13 +64,21 @@ let nodes: Record<string, NodeRun>;
 
 beforeAll(async () => {
   const { admin, stack } = account;
-  await admin.s3("PUT", `${bucketFor("lake")}?versioning`, "<VersioningConfiguration><Status>Enabled</Status></VersioningConfiguration>");
+  await admin.s3(
+    "PUT",
+    `${bucketFor("lake")}?versioning`,
+    "<VersioningConfiguration><Status>Enabled</Status></VersioningConfiguration>",
+  );
   const { name, roleArn, defaultArguments } = one(stack, "Job", "curate").inputs;
   await admin.json("glue", "CreateJob", { Name: name, Role: roleArn, Command: {}, DefaultArguments: defaultArguments });
   const [model] = ofType(stack, "RolePolicy");
   stack.resources.push({ ...model, inputs: { role: "operator", policy: JSON.stringify(operatorPolicy()) } });
 
-  deliver("people", "a.csv", `id,email,body\n1,${ANN},good ${WORD} cake\n2,bob@example.org,bad parcel\nx,${ANN},${WORD}\n`);
+  deliver(
+    "people",
+    "a.csv",
+    `id,email,body\n1,${ANN},good ${WORD} cake\n2,bob@example.org,bad parcel\nx,${ANN},${WORD}\n`,
+  );
   await run("people");
   expect((await holders()).join()).toMatch(/exports\/.*people_rejects\/.*people_text\//);
   forget();
@@ -92,7 +100,9 @@ test("the person is in no object outside landing/, and the others stay", async (
 test("the value stands in no run property, log or call but the request, of which no version is left", async () => {
   expect(sent("StartWorkflowRun")).toHaveLength(1);
   expect(Object.values(nodes).filter(({ output }) => output.includes(ANN))).toEqual([]);
-  const carriers = account.requests.filter(({ url, body }) => decodeURIComponent(url.href).includes(ANN) || body.includes(ANN));
+  const carriers = account.requests.filter(
+    ({ url, body }) => decodeURIComponent(url.href).includes(ANN) || body.includes(ANN),
+  );
   expect(carriers.map(({ role, url }) => [role, url.pathname])).toEqual([
     ["operator", expect.stringContaining("/erasures/people/requests/")],
   ]);

@@ -128,7 +128,8 @@ def test_endless_text_is_cut_with_a_note(piece):
         (
             "荷物が壊れていた",
             None,
-            "The lexicon knows only English, not the language ja. Set text.rating, or use the neural engine or a paid one.",
+            "The lexicon knows only English, not the language ja. "
+            "Set text.rating, or use the neural engine or a paid one.",
         ),
     ],
 )
