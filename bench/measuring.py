@@ -69,6 +69,29 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def processor_seconds(work: Callable[[], object]) -> float:
+    """Those of this process and of all below it, such as Spark's JVM and workers. Without /proc, the time it takes."""
+    if not Path("/proc/self/stat").exists():
+        return timed(work)
+    before = _ticks_by_process()
+    work()
+    return sum(ticks - before.get(id, 0) for id, ticks in _ticks_by_process().items()) / os.sysconf("SC_CLK_TCK")
+
+
+def _ticks_by_process() -> dict[int, int]:
+    children, ticks = defaultdict(list), {}
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):  # The process has just ended.
+            id, fields = int(stat.parent.name), stat.read_text().rpartition(")")[2].split()
+            parent, in_user_mode, in_kernel = (int(fields[at]) for at in (1, 11, 12))
+            children[parent].append(id)
+            ticks[id] = in_user_mode + in_kernel
+    family = [os.getpid()]
+    for id in family:
+        family += children[id]
+    return {id: ticks[id] for id in family}
+
+
 def timed_command(command: Sequence[object], limit: float | None = None) -> float:
     """From the start of a process to its end."""
     words = list(map(str, command))

@@ -1,13 +1,14 @@
-"""Loads of reviews whose text is masked, beside the same loads without the mask."""
+"""Loads of reviews whose text is masked, beside the same loads without the mask, in processor seconds."""
 
 from collections.abc import Iterator
+from itertools import cycle
 from pathlib import Path
 
 import pyarrow as pa
 from pyarrow import csv
 from pyspark.sql import SparkSession
 
-from bench.measuring import Bench, Figures, Row, compared, timed
+from bench.measuring import Bench, Figures, Row, compared, processor_seconds
 from bench.settings import settings_for
 from bench.text.reviews import synthetic_reviews
 from headwater.curate import job as curate
@@ -30,8 +31,10 @@ _ADDITIONS = [
 def run(bench: Bench) -> Iterator[Row]:
     count, spark = bench.sized(200_000), local_session()
     files = {"first": _reviews(count, 0), "next": _reviews(count, count)}
-    _one_round(spark, bench.folder / "warm", {name: rows.slice(0, 2_000) for name, rows in files.items()})
-    seconds = bench.medians(lambda folder: _one_round(spark, folder, files))
+    _one_round(spark, bench.folder / "warm", files, ["masked"])
+    # The JVM still gets quicker with each load, so the two take turns to go first.
+    orders = cycle([["masked", "plain"], ["plain", "masked"]])
+    seconds = bench.medians(lambda folder: _one_round(spark, folder, files, next(orders)))
     for name, work in {"first": f"First load of {count:,} reviews", "next": "Then as many again"}.items():
         plain = {"without masks": seconds[f"plain {name}"]}
         yield compared(f"{work}, with five kinds masked in their text", seconds[f"masked {name}"], plain, "1.33")
@@ -45,13 +48,13 @@ def _reviews(count: int, first_id: int) -> pa.Table:
     return pa.Table.from_pylist(rows)
 
 
-def _one_round(spark: SparkSession, folder: Path, files: dict[str, pa.Table]) -> Figures:
+def _one_round(spark: SparkSession, folder: Path, files: dict[str, pa.Table], variants: list[str]) -> Figures:
     drop, figures = folder / "drop", {}
     drop.mkdir(parents=True)
     for name, rows in files.items():
         csv.write_csv(rows, drop / f"{name}.csv")
-        for variant, mask in _MASKS.items():
-            figures[f"{variant} {name}"] = _load_seconds(spark, drop, folder / variant, mask, len(rows))
+        for variant in variants:
+            figures[f"{variant} {name}"] = _load_seconds(spark, drop, folder / variant, _MASKS[variant], len(rows))
     return figures
 
 
@@ -60,7 +63,7 @@ def _load_seconds(spark: SparkSession, drop: Path, lake: Path, mask: dict[str, l
     settings = settings_for({"columns": columns, "key": ["id"]}, lake, origin={"kind": "folder", "path": str(drop)})
     ingest.run(settings)
     loaded: list[int] = []
-    seconds = timed(lambda: loaded.extend(load.rows_loaded for load in curate.run(spark, settings)))
+    seconds = processor_seconds(lambda: loaded.extend(load.rows_loaded for load in curate.run(spark, settings)))
     addresses = open_table(spark, settings, settings.tables.main).read().where("body LIKE '%@example.com%'")
     assert sum(loaded) == rows
     assert addresses.isEmpty() == bool(mask)

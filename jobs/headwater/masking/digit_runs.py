@@ -30,8 +30,10 @@ def find(text: str) -> Iterator[Span]:
         words = [word.span() for word in _WORD.finditer(text, *run.span())]
         taken = 0
         for first, (start, _) in enumerate(words):
-            ends = [end for _, end in words[first : first + _MOST_WORDS]]
-            if start >= taken and (span := _longest(text, start, ends)):
+            if start < taken:
+                continue
+            ends = [end for _, end in words[first : first + _MOST_WORDS] if end - start >= _FEWEST_DIGITS]
+            if ends and (span := _longest(text, start, ends)):
                 taken = span.end
                 yield span
 
