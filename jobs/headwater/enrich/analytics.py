@@ -47,6 +47,8 @@ def analyse(settings: Settings, text: Text, main: DataFrame, tables: TextTables,
             groups = text_index.rows.select(*text_index.key, "hw_group")
             grouped = lemmas.join(broadcast_if_few(groups, text_index.size), text_index.key, "inner")
             update_terms(tables.terms, grouped, text.terms)
+        if engines.vectors and (tables.predictions or tables.topics):
+            outcome = outcome._replace(waiting=max(outcome.waiting, engines.vectors.complete(text_index)))
         if tables.predictions:
             update_predictions(settings, tables.predictions, text_index, text, engines.vectors, monitor)
         if tables.topics:

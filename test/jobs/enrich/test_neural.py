@@ -7,6 +7,7 @@ import pytest
 from msgspec.structs import replace
 
 from enrich.lakes import ScratchLake, events, texts
+from enrich.subjects import posts, topic_of_each
 from headwater.enrich import job
 from headwater.enrich.neural import vectors
 from headwater.errors import VisibleError
@@ -75,6 +76,14 @@ def test_a_run_stops_in_time_and_the_next_goes_on(spark, tmp_path, capsys, monke
     assert lake.enrich().rows("text", "sentiment", "note") == [("POSITIVE", None)] * 40
     assert encoded(capsys) == len(waiting)
     assert job.is_current(lake.settings)
+
+
+def test_texts_that_have_lost_their_vectors_get_them_again_and_keep_their_topics(spark, tmp_path):
+    subjects, bodies = zip(*posts(["cooking", "football"], 15), strict=True)
+    lake = ScratchLake(spark, tmp_path, {}, {"topics": {"count": 2}}, NEURAL).add(texts(*bodies[:16])).enrich()
+    spark.sql(f"DROP TABLE {lake.table('vectors').name}")
+    found = lake.add(texts(*bodies)[16:]).enrich().by_id("topics")
+    assert set(topic_of_each((subject, found[n]["topic"]) for n, subject in enumerate(subjects)).values()) == {1, 2}
 
 
 def test_it_learns_on_top_and_retrains_without_encoding_again(spark, tmp_path, capsys):

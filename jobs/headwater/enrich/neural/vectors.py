@@ -64,6 +64,20 @@ class Vectors:
                 self._encode(missing.where(F.pmod("hw_hash", F.lit(parts)) == part).repartition(tasks))
         return True
 
+    def complete(self, text_index: TextIndex) -> int:
+        """Encodes every text that has no vector, and returns how many rows still wait for one.
+
+        A text can have its sentiment and yet no vector: the table was dropped, or a change of model was taken back.
+        """
+        lacking = self._lacking(text_index)
+        count = lacking.count()
+        if not count or self.encode_missing(text_index.with_texts(lacking, count)):
+            return 0
+        return self._lacking(text_index).count()
+
+    def _lacking(self, text_index: TextIndex) -> DataFrame:
+        return text_index.rows.select(*text_index.key, "hw_hash").join(self._stored(), "hw_hash", "anti")
+
     def _is_out_of_time(self) -> bool:
         """Never before a run's first part, so that every run gets somewhere."""
         return self._longest_part > 0 and time.monotonic() + self._longest_part > self._deadline
