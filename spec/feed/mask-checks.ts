@@ -54,14 +54,26 @@ function copyFaults(input: unknown, name: string, mask: Found): Fault[] {
   const columns = valuesAt(input, "columns.*");
   const own = columns.filter(({ path }) => path.at(-1) === name);
   const inPath = own.flatMap(({ value }) => valuesAt(value, "fromPath"));
-  const paths = own.flatMap(pathsOf);
   const overlapping = columns
     .filter(({ value }) => valuesAt(value, "mask").length === 0)
-    .filter((other) => pathsOf(other).some((outer) => paths.some((inner) => inner.startsWith(`${outer}.`))));
+    .filter((other) => own.some((column) => contains(other, column)));
   return [
     ...inPath.map(() => fault(mask, "The value is in the file's path, which hw_file shows. Remove the mask.")),
     ...overlapping.map((outer) => fault(outer, `It contains the masked column ${name}. Remove it, or mask it too.`)),
   ];
+}
+
+/** As a JSON object does its fields, or a range of characters a part of it. */
+function contains(outer: Found, inner: Found): boolean {
+  const [around, within] = [positionsOf(outer), positionsOf(inner)];
+  if (around && within) return around.first <= within.first && within.last <= around.last;
+  return pathsOf(outer).some((start) => pathsOf(inner).some((path) => path.startsWith(`${start}.`)));
+}
+
+function positionsOf({ value }: Found): { first: number; last: number } | undefined {
+  const [at] = valuesAt(value, "at");
+  const [first, last] = String(at?.value).split("-").map(Number);
+  return first ? { first, last: last ?? first } : undefined;
 }
 
 function pathsOf({ path, value }: Found): string[] {

@@ -13,6 +13,12 @@ test("a hashed column is a string in every table, and a redacted one keeps its t
   expect(text?.columns[0]).toEqual({ name: "value", type: "string" });
 });
 
+const SSN = { type: "string", at: "1-9", mask: "hash" };
+
+test("a column may keep a part of a masked one", () => {
+  expect(feed({}, { columns: { ssn: SSN, last_four: { type: "string", at: "6-9" } } }).columns).toHaveLength(2);
+});
+
 test.each([
   [{ type: "string", mask: "sha" }, {}, /Use hash, redact, or a list/],
   [{ type: "string", mask: ["name"] }, {}, /email, phone, card, iban, ssn/],
@@ -25,6 +31,7 @@ test.each([
   [{ type: "string", mask: "hash" }, { text: { column: "value" } }, /only its hash/],
   [{ type: "string", mask: "hash", fromPath: "(.*)/" }, {}, /which hw_file shows/],
   [{}, { columns: { user: "string", email: { type: "string", from: "user.email", mask: "hash" } } }, /contains the/],
+  [{}, { columns: { line: { type: "string", at: "1-80" }, ssn: SSN } }, /contains the masked column ssn/],
 ])("%j with %j is refused", (column, rest, message) => {
   expect(() => feed(column, rest)).toThrow(message);
 });

@@ -31,7 +31,8 @@ def masked_rows(
         return _masked(rows.withColumn("hw_extra", F.expr("cast(map() AS map<string,string>)")), masks, names)
     owners = MaskedHeaders(masks, feeds.values())
     headers = rows.select(F.explode(F.map_keys("hw_extra"))).distinct().collect()
-    owned = F.array(*(F.lit(header) for (header,) in headers if owners.column_in(header))).cast("array<string>")
+    personal = (header for (header,) in headers if owners.column_in(header) or masks.finds_value_in(header))
+    owned = F.array(*map(F.lit, personal)).cast("array<string>")
     if headers and (renamed := _perhaps_renamed(tables, history, feeds, masks, names)) is not None:
         rows = rows.join(F.broadcast(renamed), POSITION, "left")
         owned = F.concat(owned, F.coalesce("hw_headers", owned))

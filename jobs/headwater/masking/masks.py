@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-import msgspec
 import pyarrow as pa
 
 from headwater.masking.free_text import with_marks
@@ -18,6 +17,8 @@ class Masks:
     drops_extra: bool = False
     keyed_hash: KeyedHash | None = None
     """The driver fetches the key, so that a thousand tasks do not each ask for it."""
+    unused: frozenset[str] = frozenset()
+    """Columns that are made null, which costs less than their masks."""
 
     @classmethod
     def of(cls, settings: Settings) -> "Masks":
@@ -44,19 +45,21 @@ class Masks:
     def fingerprint(self) -> str:
         return self.keyed_hash.fingerprint if self.keyed_hash else ""
 
+    def finds_value_in(self, text: str) -> bool:
+        return bool(self.kinds) and with_marks(pa.array([text]), self.kinds)[0].as_py() != text
+
     def only_for(self, names: Collection[str]) -> "Masks":
-        """For a reading that uses only these columns. The other masked ones are made null, which costs nothing."""
-        columns = (it if it.name in names else msgspec.structs.replace(it, mask="redact") for it in self.columns)
-        return replace(self, columns=tuple(columns))
+        """For a reading that uses only these columns."""
+        return replace(self, unused=frozenset(it.name for it in self.columns if it.name not in names))
 
     def applied(self, name: str, values: pa.Array) -> pa.Array:
         """A column's values as the table is to have them."""
         mask = next((column.mask for column in self.columns if column.name == name), None)
+        if mask == "redact" or name in self.unused:
+            return pa.nulls(len(values), values.type)
         if mask == "hash":
             assert self.keyed_hash
             return _hashed(values, self.keyed_hash)
-        if mask == "redact":
-            return pa.nulls(len(values), values.type)
         return with_marks(values, mask) if mask else values
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from itertools import accumulate
 
 import pyarrow.compute as pc
@@ -44,6 +45,7 @@ class ExtraColumns:
         self._masks = masks
         self._matcher = Matcher(feed)
         self._masked_headers = MaskedHeaders(masks, [feed])
+        self._is_value = cache(masks.finds_value_in)
         self._whole = [column.name for column in feed.columns if column.name in masks.whole_columns]
         self._left_out: dict[str, dict[str, None]] = {}
 
@@ -70,6 +72,8 @@ class ExtraColumns:
             return "by format.extra"
         if owner := self._masked_headers.column_in(cells.header):
             return f"as holding the masked column {owner}"
+        if self._is_value(cells.header):
+            return "as having a personal value for a name"
         for name in self._whole:
             if name not in declared or (is_sparse and _takes_the_place_of(cells, declared[name])):
                 return f"in case the masked column {name} was renamed (columns.{name}.from gives its new name)"

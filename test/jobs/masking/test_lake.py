@@ -161,3 +161,15 @@ def test_adding_masks_rewrites_all_that_is_stored_without_the_landed_files(lake,
     lake.feed = PLAIN
     with pytest.raises(UsageError, match=r"columns\.email.*needs the real values"):
         lake.curate()
+
+
+def test_a_mask_that_comes_with_a_lossy_change_waits_for_the_rebuild(lake):
+    lake.feed = {"columns": {"n": "int", "who": "string", "dropped": "int"}, "maxRejectRate": 0.5}
+    lake.load({"a.csv": "n,who,dropped\n1,goodrow@example.com,7\nx,rejected@example.com,7\n"})
+    lake.feed = {**lake.feed, "columns": {"n": "int", "who": {"type": "string", "mask": "hash"}}}
+    with pytest.raises(UsageError, match="dropped would be dropped"):
+        lake.curate()
+    assert lake.rows("who", "dropped") == [("goodrow@example.com", 7)]
+    lake.curate(Replay(rebuild=True))
+    assert lake.rows("who") == [(KEYED_HASH.hash("goodrow@example.com"),)]
+    assert outside_landing(lake.folder, ["goodrow@example.com", "rejected@example.com"]) == {}

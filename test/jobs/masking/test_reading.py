@@ -3,13 +3,18 @@
 import hmac
 import json
 
+import pyarrow as pa
 import pytest
 
 from file_reading import KEYED_HASH, read, read_as, workbook
+from headwater.masking.masks import Masks
 from headwater.reading import splits
+from headwater.reading.extra_columns import ExtraColumns
+from headwater.reading.raw import Cells
 from support import settings_for
 
 COLUMNS = {"id": "int", "email": {"type": "string", "mask": "hash"}, "stars": {"type": "int", "max": 5}}
+TEXT = {"id": "int", "body": {"type": "string", "mask": ["email"]}}
 HEADER = "id,email,stars\n"
 ROWS = "".join(f"{id},p{id}@example.com,3\n" for id in range(1, 9))
 SECRET = "quokka@example.com"
@@ -99,10 +104,25 @@ def test_a_held_file_keeps_its_cure_and_a_header_beyond_doubt():
 
 def test_undeclared_columns_are_named_when_left_out_and_searched_when_kept():
     data = f"id,body,notes\n1,fine,ask {SECRET}\n"
-    columns = {"id": "int", "body": {"type": "string", "mask": ["email"]}}
-    assert read(data, columns).extras == [{"notes": "ask [email]"}]
-    dropped = read(data, columns, extra="drop")
+    assert read(data, TEXT).extras == [{"notes": "ask [email]"}]
+    dropped = read(data, TEXT, extra="drop")
     assert (dropped.extras, dropped.notes) == ([{}], ["Left out of hw_extra, by format.extra: notes."])
+
+
+def test_an_undeclared_column_whose_name_holds_a_listed_kind_is_left_out():
+    result = read(line(id=1, body="fine", shop="a", **{SECRET: 1}) * 2, TEXT)
+    assert result.extras[0] == {"shop": "a"}
+    assert result.notes == ["Left out of hw_extra, as having a personal value for a name: xxxxxx@xxxxxxx.xxx."]
+
+
+def test_a_reading_that_needs_few_columns_leaves_out_the_same_undeclared_ones():
+    feed = settings_for({"columns": TEXT}).feed
+    extra = [Cells("notes", pa.array([f"ask {SECRET}"]))]
+    masks = Masks.under(feed, None).only_for(["id"])
+    columns = ExtraColumns(feed, masks)
+    assert [cells.header for cells in columns.kept(extra, {}, is_sparse=False)] == ["notes"]
+    assert list(columns.notes()) == []
+    assert masks.applied("body", extra[0].text).to_pylist() == [None]
 
 
 def test_the_object_around_a_masked_field_is_left_out():
