@@ -1,7 +1,7 @@
 """Reproduces the neural engine's figures in docs/text.md. Its quality is measured through the enrich job itself.
 
 node scripts/python.mjs -m bench.text.neural --tweets Tweets.csv --yelp review_sample.json \\
-    --amazon ja.csv de.csv es.csv fr.csv --narratives narratives-by-product.csv
+    --amazon ja.csv de.csv es.csv fr.csv --posts german.csv italian.csv --narratives narratives-by-product.csv
 """
 
 import argparse
@@ -125,10 +125,12 @@ def main() -> None:
     for name in ("tweets", "yelp", "narratives"):
         parser.add_argument(f"--{name}", type=Path, metavar="FILE")
     parser.add_argument("--amazon", type=Path, nargs="+", default=[], metavar="FILE", help="rows of id, text, stars")
+    parser.add_argument("--posts", type=Path, nargs="+", default=[], metavar="FILE", help="columns text and label")
     parser.add_argument("--speed", action="store_true", help="measure speed and memory instead, without Spark")
     files = parser.parse_args()
     reviews = [json.loads(line) for line in files.yelp.read_text(encoding="utf-8").splitlines()] if files.yelp else []
     samples = {file.stem: _amazon(file)[::5] for file in files.amazon}
+    samples |= {file.stem: [(row["text"], row["label"].upper()) for row in read_csv(file)] for file in files.posts}
     if files.tweets:
         samples["tweets"] = [(row["text"], row["airline_sentiment"].upper()) for row in read_csv(files.tweets)[::10]]
     if reviews:

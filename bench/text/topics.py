@@ -23,7 +23,9 @@ from headwater.enrich.words.preparation import Preparation
 
 _SUBREDDITS = ["Cooking", "hockey", "linux", "personalfinance"]
 _SUBREDDITS_OF_QUESTIONS = ["AskCulinary", "fantasyfootball", "buildapc", "personalfinance"]
-_QUESTIONS_EACH = 375
+# Picked once the method was fixed. Tune nothing on them, or docs/topics.md must stop calling them unseen.
+_UNSEEN_SUBREDDITS = ["Guitar", "legaladvice", "running", "Homebrewing"]
+_POSTS_EACH = 375
 _POST_LENGTH = 280
 _ORDERS = 3
 
@@ -41,7 +43,8 @@ def reddit(folder: Path) -> dict[str, Labelled]:
         return [f"{row['title']} {row['selftext']}"[:_POST_LENGTH] for row in rows if row["selftext"]]
 
     return {
-        "posts": {post: name for name in _SUBREDDITS_OF_QUESTIONS for post in posts(name)[:_QUESTIONS_EACH]},
+        "posts": {post: name for name in _SUBREDDITS_OF_QUESTIONS for post in posts(name)[:_POSTS_EACH]},
+        "unseen posts": {post: name for name in _UNSEEN_SUBREDDITS for post in posts(name)[:_POSTS_EACH]},
         "titles": {row["title"]: name for name in _SUBREDDITS for row in _read(folder / f"{name}.csv")},
         "lopsided posts": {post: name for name in _SUBREDDITS for post in posts(name)},
     }
