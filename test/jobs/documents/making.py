@@ -28,6 +28,16 @@ def typed(*pages):
     return pdf_of(pages)
 
 
+def in_absent_font(*placed, is_vertical=False):
+    """A page with each (x, y, text) in a Japanese font that the PDF names, and does not embed."""
+    names = "/BaseFont /Ryumin-Light /Type /Font /Subtype"
+    system = "/CIDSystemInfo << /Registry (Adobe) /Ordering (Japan1) /Supplement 2 >>"
+    glyphs = f"<< {names} /CIDFontType0 {system} /FontDescriptor << /FontName /Ryumin-Light /Flags 6 >> >>"
+    font = f"<< {names} /Type0 /Encoding /UniJIS-UCS2-{'V' if is_vertical else 'H'} /DescendantFonts [{glyphs}] >>"
+    drawn = (f"BT /F 10 Tf {x} {y} Td <{text.encode('utf-16-be').hex()}> Tj ET\n" for x, y, text in placed)
+    return pdf_of(["".join(drawn)], font)
+
+
 def pictures(pdf):
     return [page.render(2).to_pil().convert("L") for page in pypdfium2.PdfDocument(pdf)]
 

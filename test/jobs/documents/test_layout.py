@@ -7,7 +7,7 @@ import pytest
 
 from demo.samples.pdf import as_pdf, text_at
 from documents import producers
-from documents.making import COLUMNS, LETTER, lines, paragraphs, printed, typed, written
+from documents.making import COLUMNS, LETTER, in_absent_font, lines, paragraphs, printed, typed, written
 from file_reading import read
 
 pytestmark = pytest.mark.slow
@@ -101,6 +101,13 @@ def test_what_letters_in_one_file_have_in_common_is_no_running_header():
     assert paragraphs(typed(*(lines(*page, y=530) for page in pages))) == [it for page in pages for it in page if it]
 
 
+def test_a_small_header_that_nearly_touches_the_text_is_left_out_as_a_browser_prints_it():
+    header = text_at(24, 572, "1/31/26, 9:00 AM", size=8)
+    result = read(typed(*(header + lines(line, "", "Seen.", y=560) for line in ("It rained.", "It snowed."))), COLUMNS)
+    assert result.column(2) == ["It rained.", "Seen.", "It snowed.", "Seen."]
+    assert result.notes == ['Left out 2 running header lines: "1/31/26, 9:00 AM".']
+
+
 def test_pages_of_one_line_each_keep_it():
     texts = [f"This is page {number}" for number in (1, 2, 3)]
     assert paragraphs(typed(*(lines(text, y=560) for text in texts))) == texts
@@ -122,3 +129,69 @@ def test_text_beyond_the_edge_of_the_page_is_not_read():
 def test_text_that_was_wrapped_by_counting_characters_keeps_its_paragraphs():
     texts = [text for kind, text in producers.report() if kind == "text"]
     assert paragraphs(as_pdf("Survey", texts)) == texts
+
+
+@pytest.mark.parametrize("is_vertical", [False, True])
+def test_text_is_read_though_its_font_is_neither_embedded_nor_installed(is_vertical):
+    text = "船は二時間も遅れました"
+    across, down = (0, 10) if is_vertical else (10, 0)
+    singly = [(100 + across * at, 500 - down * at, character) for at, character in enumerate(text)]
+    for placed in (singly, [(100, 500, text)]):
+        assert paragraphs(in_absent_font(*placed, is_vertical=is_vertical)) == [text]
+
+
+def test_text_that_is_printed_over_itself_to_look_bold_is_read_once():
+    words = [(50, "Very"), (74, "poor"), (97, "service,"), (136, "very"), (158, "poor")]
+    shifts = [(0, 0), (0.24, 0), (0, 0.24), (0.24, 0.24)]
+    page = "".join(text_at(x + right, 500 + up, word) for right, up in shifts for x, word in words)
+    assert paragraphs(typed(page)) == ["Very poor service, very poor"]
+
+
+def test_a_line_that_sticks_out_into_the_gutter_does_not_end_the_columns():
+    left = [
+        "The crossing was rough, and many",
+        "of the passengers were unwell, as",
+        "you can read for yourself in full at",
+        "example.com/a-very-rough-sea-crossing",
+        "and in the letters that they wrote",
+        "to the harbour master, who has so",
+        "far not answered any of them.",
+    ]
+    right = ["The return was calm, and the crew", *["served tea and cake on the deck,"] * 5, "all day."]
+    page = lines(*left, x=40) + lines(*right, x=225)
+    assert " ".join(paragraphs(typed(page))) == " ".join([*left, *right])
+
+
+def test_a_bracket_may_hang_into_the_gutter():
+    left = ["船は二時間も遅れて到着し乗客", "は寒い待合室で長く待たされて", "係員からの説明は最後までなく", "とても残念に思いました。"]
+    right = ["帰りの船は時刻どおりに出発し", "（午後三時の便）とても快適で", "乗務員の対応も親切だったので", "また利用したいと思います。"]
+    placed = [(40, 500 - 15 * at, line) for at, line in enumerate(left)]
+    placed += [(200 - 5 * (line[0] == "（"), 500 - 15 * at, line) for at, line in enumerate(right)]
+    assert paragraphs(in_absent_font(*placed)) == ["".join(left), "".join(right)]
+
+
+def test_justified_text_with_margins_of_its_own_is_one_paragraph():
+    body = ["今年も多くのお客様から船の運航や乗務員の対応についてたくさんのご意見を", "いただきました。"]
+    quotation = ["船は二時間も遅れて到着し乗客は寒い待合室", "で長く待たされたうえ係員からの説明は最後", "までありませんでした。"]
+    placed = [(30, 500 - 15 * at, line) for at, line in enumerate(body)]
+    placed += [(80, 450 - 15 * at, line) for at, line in enumerate(quotation)]
+    assert paragraphs(in_absent_font(*placed)) == ["".join(body), "".join(quotation)]
+
+
+def test_a_paragraph_goes_on_past_a_figure():
+    first = [LETTER[0], "could tell us when it would leave, or why it had been held up, or"]
+    rest = ["whether we would get our money back, which we have still not", "got."]
+    caption = ["Figure 1: The queue at the terminal, as it looked at ten o'clock in", "the morning."]
+    pdf = typed(lines(*first, y=200), lines("Gate", "", *caption, "", *rest, "", "Please reply."))
+    assert paragraphs(pdf) == [" ".join([*first, *rest]), "Gate", " ".join(caption), "Please reply."]
+
+
+def test_a_japanese_line_may_end_early_to_keep_a_number_whole():
+    full = "船は二時間も遅れて到着し乗客は寒い待合室で長く待たされて"
+    texts = [full, full, full[:-1], full, "残念でした。"]
+    assert paragraphs(in_absent_font(*((40, 500 - 15 * at, it) for at, it in enumerate(texts)))) == ["".join(texts)]
+
+
+def test_a_character_that_is_drawn_apart_stays_in_its_vertical_line():
+    placed = [(300, 490, "は二時間も遅れて到着しました。"), (200, 300, "以上です。"), (300, 500, "船")]
+    assert paragraphs(in_absent_font(*placed, is_vertical=True)) == ["船は二時間も遅れて到着しました。", "以上です。"]

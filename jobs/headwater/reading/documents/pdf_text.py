@@ -5,15 +5,16 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby, pairwise
 from statistics import median, mode
 from typing import Any, NamedTuple
 
 import pypdfium2.raw as pdfium
 
 from headwater.reading.documents.layout.runs import Layer, Run
-from headwater.reading.documents.layout.writing import BULLET, is_unspaced
+from headwater.reading.documents.layout.writing import BULLET, SOFT_HYPHEN, is_unspaced
 
 Box = tuple[float, float, float, float]
 """Left, bottom, right and top, as PDF measures them: y grows upwards."""
@@ -21,11 +22,15 @@ Box = tuple[float, float, float, float]
 # In multiples of the text's size.
 _WIDEST_SPACE = 0.75
 _NARROWEST_SPACE = 0.2
+_OVERPRINT = 0.08
+
 _STEEPEST_TILT = 12
+_LEAST_EXTENT = 0.01
 _DOWNWARDS = 3
 _HYPHEN_AT_LINE_END = "\x02\ufffe"
-_HALF_EMPTY = "、。，．"
-"""These may hang into the gutter between columns."""
+# One half of each of these is empty, and may hang into the gutter between columns.
+_EMPTY_AFTER = "、。，．）」』】〕〉》"
+_EMPTY_BEFORE = "（「『【〔〈《"
 _BOLD = re.compile(rb"(?i)bold|black|heavy|demi|-medi\b|cmbx|sfbx")
 # Ligatures, and the radicals and vertical forms that fonts give for ordinary Chinese and Japanese characters.
 _PRESENTATION_FORM = re.compile("[\ufb00-\ufdff\ufe70-\ufefc\u2e80-\u2fdf]")
@@ -49,6 +54,8 @@ class _Character(NamedTuple):
     space_before: str
     """`written`, `guessed` by PDFium from a gap, or nothing."""
     is_unmapped: bool
+    owner: bytes
+    """The same for all characters that were drawn together."""
 
 
 @dataclass
@@ -69,7 +76,8 @@ class PageText:
 def text_of(page: Any, number: int, dots: Sequence[Box]) -> PageText:
     """`dots` are the small shapes on the page, some of which may be bullets."""
     found, bounds = PageText(), page.get_bbox()
-    characters = _upright_characters(page, bounds)
+    _outline_shapeless_text(page)
+    characters = _without_overprint(_upright_characters(page, bounds))
     found.unmapped = sum(character.is_unmapped for character in characters)
     by_direction: defaultdict[int, list[tuple[int, _Character]]] = defaultdict(list)
     for order, character in enumerate(_with_vertical_writing(characters)):
@@ -84,6 +92,19 @@ def text_of(page: Any, number: int, dots: Sequence[Box]) -> PageText:
         if runs:
             found.layers.append(Layer(number, frame.width, frame.height, runs, is_main=not found.layers))
     return found
+
+
+def _outline_shapeless_text(page: Any) -> None:
+    """Outlines text whose font is neither embedded nor installed, as is common with Japanese and Chinese.
+
+    Such text covers no area. PDFium would drop it, or take it for a copy of the same words on the line before.
+    """
+    for item in page.get_objects(filter=[pdfium.FPDF_PAGEOBJ_TEXT]):
+        left, bottom, right, top = item.get_bounds()
+        if min(right - left, top - bottom) < _LEAST_EXTENT:
+            pdfium.FPDFTextObj_SetTextRenderMode(item, pdfium.FPDF_TEXTRENDERMODE_STROKE)
+            pdfium.FPDFPageObj_SetStrokeWidth(item, 1)
+            item.set_matrix(item.get_matrix())  # This has it measured again.
 
 
 def _upright_characters(page: Any, bounds: Box) -> list[_Character]:
@@ -123,9 +144,27 @@ def _characters(page: Any, bounds: Box) -> Iterator[_Character]:
         if owner not in styles:
             styles[owner] = _style(handle, index, box)
         pdfium.FPDFText_GetCharOrigin(handle, index, x, y)
-        yield _Character(text, box, (x.value, y.value), *styles[owner], space, is_unmapped)
+        yield _Character(text, box, (x.value, y.value), *styles[owner], space, is_unmapped, owner)
         space = ""
     text_page.close()
+
+
+def _without_overprint(characters: Iterable[_Character]) -> list[_Character]:
+    """Where a font has no bold, a word processor prints a text several times over, each a little to the side."""
+    kept: list[_Character] = []
+    origins: defaultdict[tuple[str, int], list[tuple[float, float]]] = defaultdict(list)
+
+    def is_printed(it: _Character) -> bool:
+        near = (origin for step in (-1, 0, 1) for origin in origins[it.text, round(it.origin[1]) + step])
+        return any(math.dist(origin, it.origin) < _OVERPRINT * it.size for origin in near)
+
+    for _, group in groupby(characters, lambda character: character.owner):
+        members = list(group)
+        if not all(map(is_printed, members)):
+            kept += members
+            for member in members:
+                origins[member.text, round(member.origin[1])].append(member.origin)
+    return kept
 
 
 def _style(handle: Any, index: int, box: Box) -> tuple[float, bool, int | None]:
@@ -143,22 +182,28 @@ def _style(handle: Any, index: int, box: Box) -> tuple[float, bool, int | None]:
 
 def _with_vertical_writing(characters: list[_Character]) -> list[_Character]:
     """Upright characters that follow each other downwards read as a line that was turned with the clock."""
-    stacked = set()
-    for at in range(1, len(characters)):
-        above, below = characters[at - 1], characters[at]
-        if is_unspaced(above.text) or is_unspaced(below.text):
-            across, down = abs(below.origin[0] - above.origin[0]), above.origin[1] - below.origin[1]
-            if across < 0.7 * above.size and 0.3 * above.size < down < 1.6 * above.size:
-                stacked |= {at - 1, at}
+    stacked, side_by_side = set(), set()
+    for at, (before, after) in enumerate(pairwise(characters)):
+        if is_unspaced(before.text) or is_unspaced(after.text):
+            across, down = after.origin[0] - before.origin[0], before.origin[1] - after.origin[1]
+            if abs(across) < 0.7 * before.size and 0.3 * before.size < down < 1.6 * before.size:
+                stacked |= {at, at + 1}
+            elif abs(down) < 0.3 * before.size and 0.4 * before.size < across < 1.2 * before.size:
+                side_by_side |= {at, at + 1}
     # A few are stacked by chance, as in a table of single characters.
     if len(stacked) < 0.3 * len(characters):
         return characters
-    return [
-        it._replace(direction=_DOWNWARDS, origin=((it.box[0] + it.box[2]) / 2 - 0.3 * it.size, it.box[3]))
-        if at in stacked
-        else it
-        for at, it in enumerate(characters)
-    ]
+    # PDFium may put the first character of a line far from the others.
+    stacked |= {at for at, it in enumerate(characters) if is_unspaced(it.text) and at not in side_by_side}
+    return [_in_vertical_line(it) if at in stacked else it for at, it in enumerate(characters)]
+
+
+def _in_vertical_line(character: _Character) -> _Character:
+    left, bottom, right, top = character.box
+    if character.text in _EMPTY_AFTER:  # Its box may cover just the mark.
+        bottom = min(bottom, top - character.size)
+    origin = (character.origin[0] + 0.2 * character.size, top)
+    return character._replace(direction=_DOWNWARDS, origin=origin, box=(left, bottom, right, top))
 
 
 class _Frame:
@@ -205,10 +250,11 @@ def _runs(characters: Sequence[tuple[int, _Character]], frame: _Frame) -> Iterat
         if text := _plain("".join(texts)):
             spans = [frame.along(member.box) for member in members]
             size = median(member.size for member in members)
+            before, after = (max(0, end - start - size / 2) for start, end in (spans[0], spans[-1]))
             yield Run(
                 text,
-                left=min(start for start, _ in spans),
-                right=max(end for _, end in spans) - (size / 2 if text[-1] in _HALF_EMPTY else 0),
+                left=min(start for start, _ in spans) + (before if text[0] in _EMPTY_BEFORE else 0),
+                right=max(end for _, end in spans) - (after if text[-1] in _EMPTY_AFTER else 0),
                 baseline=median(frame.down(member.origin) for member in members),
                 size=size,
                 order=2 * order,  # A bullet may come in between.
@@ -225,6 +271,7 @@ def _has_space(previous: _Character, character: _Character, gap: float) -> bool:
 def _plain(text: str) -> str:
     text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace").translate(_PLAIN_FORMS)
     text = _PRESENTATION_FORM.sub(lambda form: unicodedata.normalize("NFKC", form[0]), text)
+    text = re.sub(f"{SOFT_HYPHEN}(?!$)", "", text)
     # Symbol fonts have their bullets among the private characters.
     text = re.sub(r"^[\ue000-\uf8ff](?= |$)", BULLET, text.strip())
     return unicodedata.normalize("NFC", re.sub(r"[\x00-\x1f\x7f-\x9f]", "\ufffd", text))

@@ -13,6 +13,7 @@ from headwater.reading.documents.layout.writing import has_bullet, has_numbering
 _NARROWEST_GUTTER = 0.7
 _NARROWEST_COLUMN = 8
 _NARROWEST_NOTE = 3
+_LONGEST_OVERHANG = 1
 
 _EDGES_TO_TRY = 12
 _STRAY_CROSSINGS = 5
@@ -53,11 +54,24 @@ def _candidates(rows: Sequence[Band], size: float) -> Iterator[_Columns]:
         edge = min(run.left for run in runs if round(run.left / size * 2) == start)
         # The gutter is probed clear of both columns, since punctuation may hang into it.
         low, high = edge - _NARROWEST_GUTTER * size, edge - 0.3 * size
-        is_open = [not any(run.left < high and run.right > low for run in band) for band in rows]
+        is_open = _open_bands(rows, low, high, edge + _LONGEST_OVERHANG * size)
         for are_open, group in groupby(range(len(rows)), is_open.__getitem__):
             span = list(group)
             if are_open and (lines := _lines_in_columns(*_sides(rows[span[0] : span[-1] + 1], high), size)):
                 yield _Columns(lines, high, span[0], span[-1] + 1)
+
+
+def _open_bands(rows: Sequence[Band], low: float, high: float, farthest: float) -> list[bool]:
+    """Which bands leave a gutter free. A lone line may stick out into it, as one with a long web address does."""
+    crossing = [[run for run in band if run.left < high and run.right > low] for band in rows]
+    return [
+        not runs or (0 < at < len(rows) - 1 and _stick_out(runs, farthest) and not crossing[at - 1] + crossing[at + 1])
+        for at, runs in enumerate(crossing)
+    ]
+
+
+def _stick_out(runs: Sequence[Run], farthest: float) -> bool:
+    return all(run.right < farthest and run.width > _NARROWEST_COLUMN * run.size for run in runs)
 
 
 def _lines_in_columns(left: Sequence[Run], right: Sequence[Run], size: float) -> int:

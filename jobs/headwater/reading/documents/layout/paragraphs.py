@@ -14,16 +14,24 @@ from headwater.reading.documents.layout.writing import (
     ends_sentence,
     has_bullet,
     has_numbering,
+    is_caption,
+    is_unspaced,
+    may_be_in_sentence,
 )
 
 # In multiples of the text's size.
 _USUAL_LEADING = 1.4
 _DOUBLE_SPACING = 2.6
 _LEAST_INDENT = 0.6
+_LONGEST_CARRY = 3
+"""Japanese lines may look justified and yet end early, where punctuation or a number takes characters to the next."""
 _SHORT_LINE = 9
+_NARROWEST_QUOTATION = 14
 _WIDE_LINE = 18
 
 _MOST_FOOTNOTES = 12
+_MOST_LABELS = 80
+"""In the figures and tables that stand within one paragraph."""
 
 
 class Paragraph(NamedTuple):
@@ -44,14 +52,17 @@ def paragraphs_of(layers: Sequence[Layer]) -> list[Paragraph]:
     blocks = [block_of(runs, layer) for layer in layers for runs in blocks_of(layer.runs)]
     leading = _leading_by_size(blocks)
     drafts: list[_Draft] = []
+    recent: list[_Draft] = []  # A draft is listed again whenever it gains lines.
     for block in blocks:
-        first, *others = _paragraphs_in(block, leading)
-        if unfinished := _unfinished(drafts, first, block):
-            unfinished.lines += first
-            unfinished.block = block
-        else:
-            drafts.append(_Draft(block.layer.page, first, block))
-        drafts += [_Draft(block.layer.page, lines, block) for lines in others]
+        for at, lines in enumerate(_paragraphs_in(block, leading)):
+            draft = (None if at else _unfinished(recent, lines, block)) or _cut_by_figure(recent, lines, block)
+            if draft:
+                draft.lines += lines
+                draft.block = block
+            else:
+                draft = _Draft(block.layer.page, lines, block)
+                drafts.append(draft)
+            recent.append(draft)
     joiner = LineJoiner([line.text for block in blocks for line in block.lines])
     return [Paragraph(draft.page, joiner.joined([line.text for line in draft.lines])) for draft in drafts]
 
@@ -103,9 +114,19 @@ def _goes_on(lines: Sequence[Line], following: Line, block: Block) -> bool:
     if block.has_margin and _is_full(line, following, block):
         return True
     # A quotation or an abstract has margins of its own.
+    if _are_flush(line, following) and not (ends_sentence(line.text) and ends_sentence(following.text)):
+        return True
+    if len(lines) > 1 and _are_flush(lines[-2], line) and not ends_sentence(line.text):
+        return True
     is_like_the_others = all(abs(other.right - line.right) < 0.1 * line.width for other in lines)
     is_wide = line.width > _WIDE_LINE * line.size and line.right > following.right - 0.1 * line.width
     return is_wide and is_like_the_others and not ends_sentence(line.text) and (len(lines) > 1 or not block.has_margin)
+
+
+def _are_flush(one: Line, other: Line) -> bool:
+    """Whether two lines of prose end at the same place. Rows of figures do that too."""
+    are_prose = all(it.width > _NARROWEST_QUOTATION * it.size and not it.text[-1].isdigit() for it in (one, other))
+    return are_prose and abs(one.right - other.right) < 0.2 * one.size
 
 
 def _unfinished(drafts: Sequence[_Draft], following: Sequence[Line], block: Block) -> _Draft | None:
@@ -124,19 +145,40 @@ def _unfinished(drafts: Sequence[_Draft], following: Sequence[Line], block: Bloc
     return None
 
 
+def _cut_by_figure(drafts: Sequence[_Draft], following: Sequence[Line], block: Block) -> _Draft | None:
+    """The paragraph that these lines go on with, where a figure or a table has cut it within a sentence."""
+    first = following[0]
+    wraps = len(following) > 1 and _is_full(first, following[1], block) and first.left < following[1].left + 1
+    is_prose = wraps or (may_be_in_sentence(first.text) and ends_sentence(following[-1].text))
+    if not is_prose or is_caption(first.text) or _is_item(first) or first.last_cell or not block.layer.is_main:
+        return None
+    has_figure = False
+    for draft in drafts[: -_MOST_LABELS - 1 : -1]:
+        line = draft.lines[-1]
+        if is_caption(draft.lines[0].text):
+            has_figure = True
+        elif abs(line.size - first.size) < 0.02 * first.size and (len(draft.lines) > 1 or ends_sentence(line.text)):
+            is_full = line.width > _SHORT_LINE * line.size and _is_full(line, first, draft.block)
+            is_cut = is_full and not ends_sentence(line.text) and draft.lines[0].last_cell is None
+            is_near = block.layer.page <= draft.block.layer.page + 1
+            return draft if has_figure and is_cut and is_near else None
+    return None
+
+
 def _runs_over(draft: _Draft, following: Sequence[Line], block: Block) -> bool:
     """Whether a block's first paragraph is the rest of one that the end of a column or a page has cut."""
     line, first, before = draft.lines[-1], following[0], draft.block
     if not block.layer.is_main or block.layer.page > before.layer.page + 1 or draft.lines[0].last_cell is not None:
         return False
-    if not _may_follow(draft.lines, first, before):
+    if not _may_follow(draft.lines, first, before) or is_caption(first.text):
         return False
     if _is_in_mid_sentence(line, first, before):
         return True
     margin = following[1].left if len(following) > 1 else block.left + max(0, line.left - before.left)
     is_indented = abs(first.left - margin) > _LEAST_INDENT * first.size
     is_below = block.layer is before.layer and first.baseline > line.baseline and first.left < line.right
-    if is_indented or is_below or line.is_bold != first.is_bold or not before.has_margin:
+    is_label = len(following) == 1 and first.width < _SHORT_LINE * first.size and first.text[-1].isalnum()
+    if is_indented or is_below or is_label or line.is_bold != first.is_bold or not before.has_margin:
         return False
     # After a full stop, only justified text shows that the line is not the paragraph's last.
     return _is_full(line, first, before) and (before.is_justified or not ends_sentence(line.text))
@@ -159,6 +201,9 @@ def _is_item(line: Line) -> bool:
 
 
 def _is_in_mid_sentence(line: Line, following: Line, block: Block) -> bool:
+    if is_unspaced(line.text[-1]) and line.text[-1].isalpha():  # With no small letters to go by, it must be full.
+        is_full = block.is_justified and _is_full(line, following, block)
+        return is_full and line.width > _SHORT_LINE * line.size and line.is_bold == following.is_bold
     is_long = line.width > max(0.5 * following.width, 0 if block.has_margin else _SHORT_LINE * line.size)
     return is_long and following.text[0].islower() and not ends_sentence(line.text)
 
@@ -166,6 +211,8 @@ def _is_in_mid_sentence(line: Line, following: Line, block: Block) -> bool:
 def _is_full(line: Line, following: Line, block: Block) -> bool:
     """Whether the next word would not have fitted."""
     room = block.right - line.right
+    if is_unspaced(line.text[-1]) and not ends_sentence(line.text) and room < _LONGEST_CARRY * line.size:
+        return True
     if block.is_justified:
         return room < (1.1 if block.layer.is_recognised else 0.6) * line.size
     doubt = (0.04 if ends_sentence(line.text) else 0.15) * (block.right - block.left)

@@ -53,13 +53,14 @@ def without_running_heads(layers: Sequence[Layer]) -> tuple[list[Layer], list[Ru
 
 
 def _lines_in_margins(layer: Layer, size: float) -> Iterator[RunningHead]:
-    """The outermost lines, where a gap sets them apart from the rest."""
+    """The outermost lines, where a gap or their small size sets them apart from the rest."""
     rows = bands(layer.runs)
     for is_header in (True, False):
         inward = rows if is_header else rows[::-1]
         for count, (outer, inner) in enumerate(zip(inward[:_MOST_LINES], [*inward[1:], None], strict=False), 1):
             gap = inner and (gap_between(outer, inner) if is_header else gap_between(inner, outer))
-            if not gap or gap > 0.9 * size:
+            is_smaller = inner and main_size(outer) < 0.9 * min(size, main_size(inner))  # A browser leaves no gap.
+            if not gap or gap > 0.9 * size or is_smaller:
                 runs = [run for band in inward[:count] for run in band]
                 lines = [_line(layer, line, is_header=is_header) for line in on_baselines(runs)]
                 if all(_may_be_running(line, layer, size, is_alone=not inner) for line in lines):

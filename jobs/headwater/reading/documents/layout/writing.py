@@ -14,8 +14,9 @@ _UNSPACED = re.compile(
 _SENTENCE_END = re.compile(r"[.!?:…。！？．][\"'”’»)\]）」』]*$")
 _BULLET = re.compile(r"[•◦▪▫■□●○‣⁃・※►✓]|[-–—*·∙](\s|$)")
 _NUMBERING = re.compile(
-    r"([(\[]?(\d{1,3}(\.\d{1,2})*|[a-z]|[ivx]{2,4})[.)\]]|\d{1,2}(\.\d{1,2})+)(\s|$)|[①-⑳]|（\d+）|\d+．"
+    r"([(\[]?(\d{1,3}(\.\d{1,2})*|[a-z]|[ivx]{2,4})[.)\]]|\d{1,2}(\.\d{1,2})+)(\s|$)|[①-⑳]|（\d+）|\d+．|\( \d+ \)"
 )
+_CAPTION = re.compile(r"(?i:fig(ure|\.)?|table|abbildung|tabelle|図|图|表) ?[\dIVX]+([.-]\d+)?([:：]|\.?$|\.? [^a-z])")
 _WORD = re.compile(r"[^\W\d_]+(?:-[^\W\d_]+)*")
 _BROKEN_WORD = re.compile(rf"([^\W\d_]+(?:-[^\W\d_]+)*)([-‐{SOFT_HYPHEN}])$")
 _KEEP_THEIR_HYPHEN = {"all", "cross", "e", "full", "half", "high", "ill", "long", "low", "non", "self", "short", "well"}
@@ -40,6 +41,10 @@ def has_bullet(text: str) -> bool:
 
 def has_numbering(text: str) -> bool:
     return bool(_NUMBERING.match(text))
+
+
+def is_caption(text: str) -> bool:
+    return bool(_CAPTION.match(text))
 
 
 def first_word_share(text: str) -> float:
