@@ -1,28 +1,36 @@
 """Finds a person's rows in curate's tables. It writes nothing, and no value or hash of one enters a query's text."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
 import pyarrow as pa
-from pyspark.sql import DataFrame
+from msgspec.structs import replace
+from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from headwater.curate.delivery import DeliveryId
+from headwater.curate.delivery import Delivery, DeliveryId
 from headwater.curate.history import History
 from headwater.curate.pick_winner import Kind
+from headwater.curate.real_values import real_values
 from headwater.curate.state import Record
 from headwater.curate.tables import POSITION, CuratedTables
 from headwater.curate.validate import Validation
 from headwater.erasing.columns import counterpart
 from headwater.erasing.erased import Erased
-from headwater.erasing.hashing import hash_of
+from headwater.erasing.hashing import hash_of, spelling
 from headwater.erasing.journal import Entry, Found, RowId
+from headwater.lake.frames import frame_of
 from headwater.lake.table import Table
-from headwater.settings import Feed, Settings
+from headwater.settings import Column, Feed, Settings
 
 ROW = [*POSITION, "hw_row"]
+
+
+def positions_of(spark: SparkSession, rows: Sequence[RowId]) -> DataFrame:
+    positions = [dict(zip(ROW, row, strict=True)) for row in rows]
+    return frame_of(spark, positions, "hw_batch string, hw_delivery int, hw_row bigint")
 
 
 class Search:
@@ -39,11 +47,17 @@ class Search:
         stored = self._tables.main.read().columns if self._tables.main.exists() else []
         key = [column for column in self._feed.columns if column.name in self._feed.key and column.name in stored]
         rows = self._main_rows(Erased(secret, [values], self._settings.feed), stored, [it.name for it in key])
-        keys = None
-        if rows and key and counterpart(values.columns[0], self._feed) not in key:
-            keys = Entry(key, sorted({hash_of(secret, row[len(ROW) :]) for row in rows}), is_key=True)
-        rejects = self._rejects(Erased(secret, [*earlier, values, *([keys] if keys else [])], self._settings.feed))
-        return Found(sorted(row[: len(ROW)] for row in rows), rejects, keys)
+        ids, column = sorted(row[: len(ROW)] for row in rows), counterpart(values.columns[0], self._feed)
+        real, entries = self._real_values(ids, [*key, *([column] if column else [])]), []
+        if rows and key and column not in key:
+            keys = [*(row[len(ROW) :] for row in rows), *([row[it.name] for it in key] for row in real)]
+            entries.append(Entry(key, sorted({hash_of(secret, it) for it in keys}), is_key=True))
+        if column and self._is_hashed(column):
+            texts = {spelling(row[column.name]) for row in real if row[column.name] is not None}
+            hashes = sorted(hash_of(secret, [text]) for text in texts)
+            entries.append(replace(values, hashes=hashes, lengths=sorted(set(map(len, texts)))))
+        rejects = self._rejects(Erased(secret, [*earlier, values, *entries], self._settings.feed))
+        return Found(ids, rejects, entries, self._files_without(column))
 
     def deleted_keys(self, erased: Erased) -> DataFrame | None:
         """The listed ones of the keys that curate remembers as deleted."""
@@ -64,23 +78,45 @@ class Search:
             map(tuple, rows.mapInArrow(partial(_listed_rows, erased, self._feed, schema.names), schema).collect())
         )
 
+    def _is_hashed(self, column: Column) -> bool:
+        today = counterpart(column, self._settings.feed)
+        return today is not None and today.mask == "hash"
+
+    def _real_values(self, rows: Sequence[RowId], columns: Sequence[Column]) -> list[dict[str, Any]]:
+        if not rows or not any(map(self._is_hashed, columns)):
+            return []
+        deliveries = self._deliveries({DeliveryId(*row[:2]) for row in rows})
+        positions, names = positions_of(self._tables.main.spark, rows), sorted({it.name for it in columns})
+        return real_values(replace(self._settings, feed=self._feed), self._feeds, deliveries, positions, names)
+
+    def _files_without(self, column: Column | None) -> int:
+        if not _has_rows(self._tables.main):
+            return 0
+        rows = self._tables.main.read()
+        value = F.col(f"`{column.name}`") if column and column.name in rows.columns else F.lit(None)
+        return rows.groupBy(*POSITION).agg(F.count(value).alias("hw_values")).where("hw_values = 0").count()
+
+    def _deliveries(self, ids: Iterable[DeliveryId]) -> list[Delivery]:
+        """Those that can be read again as they were loaded."""
+        known = (self._history.deliveries.get(str(id)) for id in sorted(ids))
+        return [it for it in known if it and it.reading and it.reading.feed in self._feeds]
+
     def _rejects(self, erased: Erased) -> list[RowId]:
         """Reading a file again tells exactly whose a rejected row is. Where that fails, its text has to."""
         if not _has_rows(self._tables.rejects):
             return []
         stored = self._tables.rejects.read()
-        ids = sorted(DeliveryId(*row) for row in stored.select(*POSITION).distinct().collect())
-        known = (self._history.deliveries.get(str(id)) for id in ids)
-        deliveries = [it for it in known if it and it.reading and it.reading.feed in self._feeds]
+        ids = {DeliveryId(*row) for row in stored.select(*POSITION).distinct().collect()}
+        deliveries = self._deliveries(ids)
         with ExitStack() as stack:
             validation = Validation(
                 stored.sparkSession, self._settings, self._feeds, stack, digests=False, erased=erased
             )
             readings = validation.read(deliveries)
             readable = [it for it in deliveries if not readings[it.id].held]
-            theirs = validation.findings(readable).where(F.col("hw_kind") == int(Kind.ERASED))
+            theirs = validation.findings(readable).where(F.col("hw_kind") >= int(Kind.ERASED))
             rows = stored.join(theirs, ROW, "left_semi").select(*ROW)
-            if unreadable := set(ids) - {it.id for it in readable}:
+            if unreadable := ids - {it.id for it in readable}:
                 doubtful = self._tables.rows_from(self._tables.rejects, unreadable).select(*ROW, "raw")
                 rows = rows.unionByName(doubtful.mapInArrow(partial(_mentioning_rows, erased), rows.schema))
             return sorted(map(tuple, rows.collect()))

@@ -12,20 +12,20 @@ from msgspec.structs import replace
 
 from headwater.curate import recovery
 from headwater.curate.delivery import Counts, DeliveryId, Reading
-from headwater.curate.erased_rows import ROW, Search
+from headwater.curate.erased_rows import Search, positions_of
 from headwater.curate.owed import pay
 from headwater.curate.request import Erase
 from headwater.curate.state import CurateState, Owed, Record
 from headwater.curate.tables import CuratedTables
 from headwater.erasing import journal
 from headwater.erasing.admission import admit
-from headwater.erasing.copies import copies_left
+from headwater.erasing.copies import copies_left, unsearched
 from headwater.erasing.erased import Erased
 from headwater.erasing.folders import abandoned_folders
 from headwater.erasing.journal import Erasure, Found, Journal, RowId
 from headwater.erasing.stored_list import StoredList, new_secret
 from headwater.errors import UsageError
-from headwater.lake.frames import frame_of, frozen
+from headwater.lake.frames import frozen
 from headwater.lake.purge import purge
 from headwater.lake.table import Table
 from headwater.masking.masks import Masks
@@ -113,9 +113,9 @@ class Eraser:
             self._journal.write("pending", erasure.id, replace(erasure, found=found))
         listing = ", ".join(f"{counted(count, 'row')} of {table}" for table, count in self._counts(found).items())
         self._monitor.log("erasing", f"erasing {listing}", erasure=erasure.id)
-        if found.keys:
-            self._list.add([found.keys])
-        erased = Erased(secret, [values, found.keys] if found.keys else [values], self._settings.feed)
+        if found.entries:
+            self._list.add(found.entries)
+        erased = Erased(secret, [values, *found.entries], self._settings.feed)
         if erasure.id not in record.erasures:
             self._amend_history(record, erasure.id, found, erased)
         self._delete(self._tables.main, found.rows)
@@ -141,8 +141,7 @@ class Eraser:
 
     def _delete(self, table: Table, rows: Sequence[RowId]) -> None:
         if rows:
-            positions = [dict(zip(ROW, row, strict=True)) for row in rows]
-            table.delete(frame_of(table.spark, positions, "hw_batch string, hw_delivery int, hw_row bigint"))
+            table.delete(positions_of(table.spark, rows))
 
     def _record(self) -> Record:
         history = self._state.open_history()
@@ -161,6 +160,7 @@ class Eraser:
     def _record_of(self, erasure: Erasure) -> journal.Record:
         abandoned = abandoned_folders(self._settings)
         purged = [table.spec.name for table in self._existing_tables()]
+        copies = copies_left(self._settings, abandoned if self._settings.aws else [], datetime.now(UTC).date())
         return journal.Record(
             id=erasure.id,
             finished_at=journal.time_now(),
@@ -168,7 +168,7 @@ class Eraser:
             purged=purged if self._settings.aws else [*purged, *abandoned],
             column=erasure.values.columns[0].name if erasure.values else None,
             values=erasure.count,
-            copies=copies_left(self._settings, abandoned if self._settings.aws else [], datetime.now(UTC).date()),
+            copies=[*unsearched(erasure), *copies],
         )
 
 

@@ -27,6 +27,8 @@ class Kind(IntEnum):
     """A snapshot has the key, in a row that cannot be loaded."""
     ERASED = 5
     """A row of a person who was erased. It acts as a deletion, so that no older version stands in its place."""
+    ERASED_DELETION = 6
+    """The same, where the row is marked as a deletion."""
 
 
 class Event(NamedTuple):
@@ -131,7 +133,7 @@ class _Key:
         took_effect = [event for event in events if self._apply(event)]
         if not took_effect:
             return
-        if took_effect[-1].kind == Kind.ERASED:
+        if took_effect[-1].kind >= Kind.ERASED:
             self.effective, self.unchanged = [], []
             if before:
                 self._tally.erased[delivery] += 1
@@ -152,9 +154,10 @@ class _Key:
         if event.kind == Kind.ROW and self._beats_row(event) and _is_at_least(event, self.floor):
             self.row = event
             return True
-        if event.kind in (Kind.DELETION, Kind.ERASED):
+        if event.kind in (Kind.DELETION, Kind.ERASED, Kind.ERASED_DELETION):
             # A deletion often carries only its key. It then counts as being as recent as the row that it deletes.
-            dated = event if event.latest is not None or self.row is None else self.row
+            is_undated = event.latest is None and event.kind != Kind.ERASED
+            dated = self.row if is_undated and self.row else event
             self._raise_floor(dated)
             if self._beats_row(dated):
                 self.row = None

@@ -70,7 +70,8 @@ def _erased(rows: TypedRows, names: Collection[str], key: Collection[str], numbe
     shows_key = pa.array([not it.is_key_erased for it in rows.erased.values()])
     keys = {name: pc.if_else(shows_key, values[name], None) for name in key}
     rules = pa.array(["erased" if it.is_rejected else None for it in rows.erased.values()], pa.string())
-    kinds = pa.array(np.full(len(indices), Kind.ERASED, np.int32))
+    is_deletion = pc.equal(_kinds(rows).take(indices), int(Kind.DELETION))
+    kinds = pc.if_else(is_deletion, int(Kind.ERASED_DELETION), int(Kind.ERASED))
     return _position(number, before + indices) | values | keys | {"hw_kind": kinds, "hw_rule": rules}
 
 

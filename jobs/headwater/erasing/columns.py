@@ -1,7 +1,10 @@
 """Follows a column that an erasure went by through other versions of the feed."""
 
+from collections.abc import Collection, Iterable, Iterator
+
 import pyarrow as pa
 
+from headwater.reading.formats.records import field_within
 from headwater.reading.headers import header_key
 from headwater.reading.raw import Cells
 from headwater.reading.values.columns import ColumnReader
@@ -11,6 +14,12 @@ from headwater.settings import Column, Feed
 
 def headers_of(column: Column) -> set[str]:
     return {header_key(header) for header in [column.name, *column.from_]}
+
+
+def within_objects(paths: Collection[str], all_cells: Iterable[Cells]) -> Iterator[Cells]:
+    """The fields at paths such as user.name, where the feed did not declare them and has only the objects."""
+    for cells in all_cells:
+        yield from (field_within(cells, it) for it in paths if header_key(it.split(".")[0]) == header_key(cells.header))
 
 
 def counterpart(column: Column, feed: Feed) -> Column | None:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from headwater.erasing.journal import Copy
+from headwater.erasing.journal import Copy, Erasure
+from headwater.reading.raw import counted
 from headwater.settings import Settings
 
 # infra/base/bucket.ts and infra/serving/serving.ts set these.
@@ -12,6 +13,15 @@ OLD_VERSION_DAYS = 30
 RESULT_DAYS = 7
 
 _DAY_SECONDS = 86_400
+
+
+def unsearched(erasure: Erasure) -> list[Copy]:
+    """Rows that were loaded before the column was declared, or from files that call it otherwise, may be theirs."""
+    if not (erasure.values and erasure.found and erasure.found.unsearched_files):
+        return []
+    name, files = erasure.values.columns[0].name, counted(erasure.found.unsearched_files, "file")
+    remedy = f"you replay them under a feed that finds {name} there, and erase again"
+    return [Copy(f"perhaps the rows of {files} that gave {name} no value", remedy)]
 
 
 def copies_left(settings: Settings, abandoned: Sequence[str], today: date) -> list[Copy]:

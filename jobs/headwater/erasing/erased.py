@@ -7,14 +7,16 @@ from functools import partial
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from headwater.erasing.columns import converted, counterpart, headers_of
+from headwater.erasing.columns import converted, counterpart, headers_of, within_objects
 from headwater.erasing.hashing import hash_of
 from headwater.erasing.journal import Entry
 from headwater.erasing.mentions import has_cut_off_quotation, mentions, quotes_a_file, without_quotations
 from headwater.erasing.stored_list import StoredList
 from headwater.errors import UsageError
 from headwater.reading.column_mapping import map_columns
+from headwater.reading.concealment import shown_header
 from headwater.reading.headers import Matcher, header_key
+from headwater.reading.limits import Held
 from headwater.reading.raw import Cells, RawRows
 from headwater.reading.row_converter import ErasedRow, TypedRows
 from headwater.reading.values.evidence import Conventions
@@ -34,6 +36,8 @@ class _Listed:
     is_key: bool
     headers: list[set[str]]
     """For each column, the headers that it had then and has now."""
+    paths: set[str]
+    """Those of the first column's headers that reach into an object."""
     is_dropped: bool
 
 
@@ -43,6 +47,7 @@ class Erased:
     def __init__(self, secret: bytes, entries: Sequence[Entry], feed: Feed) -> None:
         """`feed` is today's."""
         self._secret = secret
+        self._matcher = Matcher(feed)
         self._listed = [_listed(entry, feed) for entry in entries]
         self._values = [it for it in self._listed if not it.is_key]
 
@@ -68,10 +73,24 @@ class Erased:
         found.update(
             at for at in rows.rejects.keys() - found if self.mentioned(raw.raw(at), any_length=at in raw.faults)
         )
+        for listed in self._values:
+            self._check_other_headers(listed, batch, accounted={*found, *rows.rejects})
         if not found:
             return rows
         erased = {at: ErasedRow(at in rows.rejects, at in whole_keys) for at in sorted(found)}
         return rows._replace(rejects={at: it for at, it in rows.rejects.items() if at not in found}, erased=erased)
+
+    def _check_other_headers(self, listed: _Listed, batch: "_Batch", accounted: set[int]) -> None:
+        """The value under an unknown header may make a row theirs, or just name them. Only the feed can tell."""
+        for name, cells in batch.in_place_of(listed):
+            is_unknown = self._matcher.column(cells.header) is None
+            if is_unknown and not accounted.issuperset(self._matches(listed, [_distinctive(cells.text)])):
+                header = shown_header(cells.header, is_proven=True)
+                raise Held(
+                    f"People were erased by the column {name}, and a row without it has one of their values in "
+                    f"{header}. If {header} is {name} under another name, add it to columns.{name}.from; otherwise "
+                    "declare it as a column of its own."
+                )
 
     # Tables
 
@@ -89,7 +108,7 @@ class Erased:
             if len(names) == len(columns):
                 found.update(self._matches(listed, [rows[name] for name in names]))
             if "hw_extra" in rows and not listed.is_key:
-                for cells in _extra_cells(rows["hw_extra"], listed.headers[0]):
+                for cells in _extra_cells(rows["hw_extra"], listed):
                     for form in (cells.text, converted(cells, listed.columns[0], feed, Conventions())):
                         found.update(self._matches(listed, [form]))
         return found
@@ -132,7 +151,8 @@ class _Batch:
         self._feed = feed
         self._conventions = conventions
         self._all_cells = raw.columns
-        self._declared, _ = map_columns(raw, Matcher(feed))
+        self._is_sparse = raw.is_sparse
+        self._declared, self._extra = map_columns(raw, Matcher(feed))
         self._conversions: dict[tuple[str, str, str | None], pa.Array] = {}
 
     def is_in_key(self, listed: _Listed) -> bool:
@@ -152,15 +172,27 @@ class _Batch:
             forms += ([form] for form in self._written(listed, names))
         return [form for at, form in enumerate(forms) if form not in forms[:at]]
 
+    def in_place_of(self, listed: _Listed) -> Iterator[tuple[str, Cells]]:
+        """The undeclared cells of the rows that lack the listed column, each with that column's name."""
+        column = counterpart(listed.columns[0], self._feed)
+        if column is None or listed.is_dropped:
+            return
+        if (own := self._declared.get(column.name)) is None:
+            yield from ((column.name, cells) for cells in self._extra)
+        elif self._is_sparse and own.text.null_count:
+            for cells in self._extra:
+                yield column.name, Cells(cells.header, pc.if_else(pc.is_null(own.text), cells.text, None))
+
     def _written(self, listed: _Listed, names: Sequence[str]) -> Iterator[pa.Array]:
         """The file's own cells, declared or not."""
         own = [cells for cells in self._all_cells if header_key(cells.header) in listed.headers[0]]
+        if not own and not names:
+            own += within_objects(listed.paths, self._all_cells)
         for cells in {cells.header: cells for cells in [*own, *(self._declared[name] for name in names)]}.values():
             yield cells.text
             yield self._converted(cells, listed.columns[0])
         if listed.is_dropped and not own and not names:  # The partner may have given it another header.
-            for cells in self._all_cells:
-                yield pc.if_else(pc.greater_equal(pc.utf8_length(cells.text), _DISTINCTIVE_LENGTH), cells.text, None)
+            yield from (_distinctive(cells.text) for cells in self._all_cells)
 
     def _converted(self, cells: Cells, column: Column) -> pa.Array:
         if column.type == "string":
@@ -179,10 +211,18 @@ def _listed(entry: Entry, feed: Feed) -> _Listed:
             f"People were erased by the column {first.name}, and these files have no header to find it by. Keep it in "
             "the feed, so that they stay erased. With mask: redact, none of its values is stored."
         )
-    return _Listed(entry.columns, frozenset(entry.hashes), entry.lengths, entry.is_key, headers, is_dropped)
+    paths = {path for column in (first, now[0] or first) for path in column.from_ if "." in path}
+    return _Listed(entry.columns, frozenset(entry.hashes), entry.lengths, entry.is_key, headers, paths, is_dropped)
 
 
-def _extra_cells(extra: pa.Array, headers: set[str]) -> Iterator[Cells]:
-    for header in extra.keys.unique().to_pylist():
-        if header_key(header) in headers:
-            yield Cells(header, pc.map_lookup(extra, header, "first"))
+def _distinctive(texts: pa.Array) -> pa.Array:
+    return pc.if_else(pc.greater_equal(pc.utf8_length(texts), _DISTINCTIVE_LENGTH), texts, None)
+
+
+def _extra_cells(extra: pa.Array, listed: _Listed) -> Iterator[Cells]:
+    def under(wanted: set[str]) -> Iterator[Cells]:
+        headers = (it for it in extra.keys.unique().to_pylist() if header_key(it) in wanted)
+        return (Cells(header, pc.map_lookup(extra, header, "first")) for header in headers)
+
+    yield from under(listed.headers[0])
+    yield from within_objects(listed.paths, under({header_key(path.split(".")[0]) for path in listed.paths}))

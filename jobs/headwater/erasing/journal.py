@@ -42,7 +42,10 @@ class Found(Value):
 
     rows: list[RowId]
     rejects: list[RowId]
-    keys: Optional[Entry] = None
+    entries: list[Entry] = field(default_factory=list)
+    """What the rows add to the list: their keys, and the real values behind their hashes."""
+    unsearched_files: int = 0
+    """How many files gave the table rows, but none with a value in the column."""
 
 
 class Erasure(Value):

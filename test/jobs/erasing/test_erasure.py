@@ -14,6 +14,7 @@ from headwater.enrich import job as enrich
 from headwater.erasing.journal import Journal, Record
 from headwater.errors import UsageError
 from headwater.lake import purge
+from headwater.masking.keyed_hash import KeyedHash
 from local_lake import Lake
 
 pytestmark = pytest.mark.slow
@@ -142,6 +143,14 @@ def test_a_later_row_of_an_erased_person_hides_older_versions_and_shrinks_nothin
     assert outside_landing(lake.folder, [ANN]) == {}
 
 
+def test_an_erased_row_without_a_date_removes_a_dated_one_only_if_it_is_a_deletion(spark, tmp_path):
+    feed = {**KEYED, "latestBy": "at", "load": {"deleteWhen": {"column": "op", "oneOf": ["D"]}}}
+    lake = Lake(tmp_path, feed, spark)
+    erase(lake, "who", ANN)
+    lake.load({"1.csv": "id,who,at,op\n1,bob,5,\n2,bob,5,\n", "2.csv": f"id,who,at,op\n1,{ANN},,\n2,{ANN},,D\n"})
+    assert lake.rows("id") == [(1,)]
+
+
 def test_a_typed_key_and_partition_is_erased_without_its_landed_files_or_state(spark, tmp_path):
     feed = {
         "columns": {"id": "bigint", "at": "int"},
@@ -167,11 +176,14 @@ def test_a_typed_key_and_partition_is_erased_without_its_landed_files_or_state(s
 def test_without_a_key_it_outlasts_a_new_file_a_retraction_and_a_renaming(spark, tmp_path):
     feed = {"columns": {"n": "int"}, "load": {"maxShrink": 0}}
     lake = Lake(tmp_path, feed, spark)
-    lake.load({"old.csv": f"n,E-Mail\n1,{ANN}\n2,bob\n"})
-    lake.feed = {**feed, "columns": {"n": "int", "email": "string"}}
+    nested = f'{{"n": 7, "user": {{"mail": "{ANN}"}}}}\n' * 2
+    lake.load({"old.csv": f"n,E-Mail\n1,{ANN}\n2,bob\n", "old.jsonl": nested})
+    lake.feed = {**feed, "columns": {"n": "int", "email": {"type": "string", "from": "user.mail"}}}
     full = f"n,email\n3,{ANN}\n4,{ANN}\n5,bob\n"
     lake.load({"full.csv": full})
-    assert erase(lake, "email", ANN).rows == {"f": 3, "f_rejects": 0}
+    record = erase(lake, "email", ANN)
+    assert record.rows == {"f": 5, "f_rejects": 0}
+    assert record.copies[0].where == "perhaps the rows of 1 file that gave email no value"
     assert lake.load({"full.csv": f"{full}6,{ANN}\n"}) == [("full.csv", "loaded", 1, 3, 0)]
     lake.retract("full.csv")
     assert lake.rows("n") == [(2,), (5,)]
@@ -197,6 +209,20 @@ def test_a_hashed_column_is_erased_by_its_real_value_or_by_its_hash(spark, tmp_p
     lake.curate(Replay())
     assert (lake.rows("n"), accounts(lake)) == ([(3,)], [("1.csv", 1, 0, 3)])
     assert files_holding(lake.folder, hashes[:2]) == {}
+
+
+def test_nobody_comes_back_under_a_new_hash_key(spark, tmp_path, monkeypatch):
+    columns = {"id": {"type": "int", "mask": "hash"}, "who": {"type": "string", "mask": "hash"}, "n": "int"}
+    lake = Lake(tmp_path, {"columns": columns, "key": ["id"]}, spark)
+    lake.environment = {"hashKey": {"store": "env", "name": "HEADWATER_HASH_KEY"}}
+    monkeypatch.setenv("HEADWATER_HASH_KEY", "the first key")
+    lake.load({"1.csv": f"id,who,n\n7,{OLD_ADDRESS},1\n7,{ANN},2\n8,bob,3\n"})
+    assert erase(lake, "who", KeyedHash("the first key").hash(ANN)).rows["f"] == 1
+    monkeypatch.setenv("HEADWATER_HASH_KEY", "the second key")
+    lake.put("2.csv", f"id,who,n\n7,new@example.org,4\n9,{ANN},5\n")
+    lake.ingest()
+    lake.curate(Replay(rebuild=True))
+    assert lake.rows("n") == [(3,)]
 
 
 def test_curate_finishes_an_erasure_that_was_killed_after_any_write(spark, tmp_path):

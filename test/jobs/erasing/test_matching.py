@@ -111,6 +111,37 @@ def test_an_erasure_outlasts_a_change_to_its_column(erase, read, before, value, 
     assert read(content, {**feed_of(), "columns": {"n": "int", **after}})[0] == [2]
 
 
+@pytest.mark.parametrize(("kind", "theirs", "other"), [("string", f'"{ANN}"', '"bob"'), ("decimal(9,2)", "7.50", "75")])
+def test_a_field_of_an_object_is_found_while_the_feed_does_not_declare_it(erase, read, kind, theirs, other):
+    erase(theirs.strip('"'), feed=feed_of({"type": kind, "from": "user.id"}))
+    users = [f'{{"id": {other}, "friend": {theirs}}}', f'{{"ID": {theirs}}}', '"nobody"', "null"]
+    content = "".join(f'{{"n": 1, "user": {user}}}\n' for user in users)
+    assert read(content, {**feed_of(), "columns": {"n": "int"}})[0] == [2]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [f"n,contact\n1,bob\n2,{ANN}\n", f'{{"n": 1, "who": "bob"}}\n{{"n": 2, "contact": "{ANN}"}}\n'],
+    ids=["in a file", "halfway through"],
+)
+def test_a_file_that_may_have_them_under_another_header_is_held_until_the_feed_says(erase, read, content):
+    erase(ANN)
+    assert "If contact is who under another name, add it to columns.who.from" in read(content)[1].held
+    for feed, theirs in [
+        (feed_of({"type": "string", "from": "contact"}), [2]),
+        ({**feed_of(), "columns": {"n": "int", "who": "string", "contact": "string"}}, []),
+    ]:
+        erased, report = read(content, feed)
+        assert (erased, report.held) == (theirs, None)
+
+
+def test_an_undeclared_column_beside_theirs_may_name_them(erase, read):
+    erase(ANN)
+    for content in (f"n,who,friend\n1,,{ANN}\n", f'{{"n": 1, "who": "bob", "friend": "{ANN}"}}\n' * 2):
+        erased, report = read(content)
+        assert (erased, report.held) == ([], None)
+
+
 def test_a_column_without_a_header_may_be_renamed_but_not_dropped(erase, read):
     def fixed(**columns):
         return {**feed_of(), "columns": {"n": {"type": "int", "at": "1-2"}, **columns}}

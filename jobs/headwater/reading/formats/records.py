@@ -2,18 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import msgspec
 
 from headwater.reading import limits
 from headwater.reading.headers import header_key
-from headwater.reading.raw import Number, RawRows, cells_of
+from headwater.reading.raw import Cells, Number, RawRows, cells_of
 from headwater.settings import Feed
 
 _BATCH_ROWS = 5_000
 _BATCH_BYTES = 4 * limits.MEGABYTE
 _ENCODER = msgspec.json.Encoder(decimal_format="number")
+_DECODER = msgspec.json.Decoder(float_hook=Decimal)
 
 
 class Keyed(NamedTuple):
@@ -39,6 +42,17 @@ def batched(records: Iterable[Keyed], feed: Feed) -> Iterator[RawRows]:
 
 def as_json(value: object) -> str:
     return _ENCODER.encode(value).decode()
+
+
+def field_within(objects: Cells, path: str) -> Cells:
+    """What a column from user.name would have had, given the cells of user."""
+
+    def field_of(text: str | None) -> str | None:
+        with suppress(msgspec.DecodeError):
+            return _text(next(_reach(_DECODER.decode(text or "null"), path.split(".")[1:]), None))
+        return None
+
+    return cells_of(path, list(map(field_of, objects.text.to_pylist())))
 
 
 def _rows_of(records: list[Keyed], paths: dict[str, list[str]]) -> RawRows:
