@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 _MOST_KEYS = 100_000
 _SLOTS_PER_KEY = 16
+_WIDE_GAP = 0.1
+"""As a share of the keys' whole span, so there are at most ten ranges."""
 
 
 class Pruning(NamedTuple):
@@ -30,9 +33,21 @@ def pruning(keys: DataFrame, count: int) -> Pruning:
         return Pruning()
     first, kind = keys.dtypes[0]
     found = keys.select(first, F.xxhash64(*keys.columns)).toArrow()
-    low, high = (_literal(value, kind) for value in pc.min_max(found.column(0)).as_py().values())
-    in_range = f"stored.`{first}` BETWEEN {low} AND {high}"
-    return Pruning(in_range, _bloom_filter(found.column(1).to_numpy(), keys.columns))
+    ranges = (
+        f"stored.`{first}` BETWEEN {_literal(low, kind)} AND {_literal(high, kind)}"
+        for low, high in ranges_of(found.column(0))
+    )
+    return Pruning(f"({' OR '.join(ranges)})", _bloom_filter(found.column(1).to_numpy(), keys.columns))
+
+
+def ranges_of(values: pa.ChunkedArray) -> list[tuple[object, object]]:
+    """A few ranges that hold all the values. New ids and corrected ones often lie far apart, with most files between."""
+    if not pa.types.is_integer(values.type) or values.null_count == len(values):
+        return [tuple(pc.min_max(values).as_py().values())]
+    numbers = np.unique(values.drop_null().to_numpy())
+    gaps = np.diff(numbers.astype(np.float64))
+    ends = np.flatnonzero(gaps > max(1, _WIDE_GAP * gaps.sum()))
+    return [(int(part[0]), int(part[-1])) for part in np.split(numbers, ends + 1)]
 
 
 def _bloom_filter(hashes: np.typing.NDArray[np.int64], key: Sequence[str]) -> list[str]:

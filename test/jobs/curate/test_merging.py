@@ -2,10 +2,11 @@ import json
 from datetime import date, datetime
 from decimal import Decimal
 
+import pyarrow as pa
 import pytest
 
 from headwater.curate.job import is_current
-from headwater.lake.merge_pruning import pruning
+from headwater.lake.merge_pruning import pruning, ranges_of
 from headwater.lake.table import spark_type
 from headwater.reading import splits
 from local_lake import Lake
@@ -131,3 +132,17 @@ def test_narrowing_keeps_each_wanted_row_and_few_others(spark, kind):
     kept = {row.b for row in rows.alias("stored").where(" AND ".join(pruning(wanted, 100).conditions)).collect()}
     assert kept >= set(range(0, 10_000, 100))
     assert len(kept) < 400
+
+
+@pytest.mark.parametrize(
+    ("keys", "ranges"),
+    [
+        ([7], [(7, 7)]),
+        ([3, 1, 2, 2], [(1, 3)]),
+        ([1, 5, 9, None, 9000, 9001], [(1, 9), (9000, 9001)]),
+        ([-(2**63), 2**63 - 2, 2**63 - 1], [(-(2**63), -(2**63)), (2**63 - 2, 2**63 - 1)]),
+        (["b", "z", "a"], [("a", "z")]),
+    ],
+)
+def test_keys_that_lie_far_apart_get_ranges_of_their_own(keys, ranges):
+    assert ranges_of(pa.chunked_array([keys])) == ranges
