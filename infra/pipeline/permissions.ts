@@ -4,7 +4,7 @@ import { type Area, prefixOf, recognisedTextOf, type Stage } from "../../spec/la
 import { deletesTableOf, type Table, tablesOf } from "../../spec/lake/tables";
 import { awsName } from "../../spec/stack/names";
 import { streamFolders } from "../../spec/stack/streams";
-import { vectorsTableOf } from "../../spec/text/tables";
+import { termCountsTableOf, vectorsTableOf } from "../../spec/text/tables";
 import { existingBucket } from "../base/bucket";
 import {
   addObjects,
@@ -103,7 +103,8 @@ const COMPREHEND_ON_TRIAL = { Action: ["comprehend:BatchDetectSentiment"], Resou
 function enrich(context: PipelineContext): Statement[] {
   const { site, lake, deployed, secrets } = context;
   const { main, rejects: _, loads, ...others } = tablesOf(deployed.feed);
-  const textTables = [...Object.values(others), vectorsTableOf(deployed.feed)].filter((table) => table !== undefined);
+  const privateTables = [vectorsTableOf(deployed.feed), termCountsTableOf(deployed.feed)];
+  const textTables = [...Object.values(others), ...privateTables].filter((table) => table !== undefined);
   return [
     ...readObjects(site, lake.bucket, [...folders(context, "manifests"), stateOf(context, "curate")]),
     ...manageObjects(site, lake.bucket, [...folders(context, "models", "exports"), stateOf(context, "enrich")]),

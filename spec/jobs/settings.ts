@@ -8,7 +8,7 @@ import { type Feed, feedSchema } from "../feed/schema";
 import { deletesTableOf, tableSpec, tables, tablesOf } from "../lake/tables";
 import { encoderSettings } from "../text/neural";
 import { DEFAULT_MAX_DOLLARS_PER_RUN, DEFAULT_REQUESTS_PER_SECOND, ENGINES } from "../text/schema";
-import { vectorsTableOf } from "../text/tables";
+import { termCountsTableOf, vectorsTableOf } from "../text/tables";
 
 const secretRef = z
   .object({ store: z.enum(["ssm", "secretsmanager", "env", "file"]), name: z.string() })
@@ -95,7 +95,7 @@ const feedForJobs = feedSchema.omit({ views: true }).extend({
 export const jobSettingsSchema = environment.extend({
   version: z.literal(1),
   feed: feedForJobs,
-  tables: tables.extend({ deletes: tableSpec, vectors: tableSpec.optional() }),
+  tables: tables.extend({ deletes: tableSpec, vectors: tableSpec.optional(), termCounts: tableSpec.optional() }),
   feedDigest: z.string().describe("Changes when files would be read differently."),
 });
 
@@ -109,7 +109,12 @@ export type JobSettings = z.output<typeof jobSettingsSchema>;
 
 export function jobSettings(feed: Feed, environment: Environment): JobSettings {
   const { views: _, ...forJobs } = feed;
-  const allTables = { ...tablesOf(feed), deletes: deletesTableOf(feed), vectors: vectorsTableOf(feed) };
+  const allTables = {
+    ...tablesOf(feed),
+    deletes: deletesTableOf(feed),
+    vectors: vectorsTableOf(feed),
+    termCounts: termCountsTableOf(feed),
+  };
   // The job is given the converted model. The path of its source would differ between the machines that deploy.
   const text = feed.text && { ...feed.text, model: undefined };
   return { version: 1, feed: { ...forJobs, text }, tables: allTables, feedDigest: digestOf(feed), ...environment };

@@ -1,3 +1,4 @@
+import { storedType } from "../feed/masks";
 import type { Feed } from "../feed/schema";
 import type { Table as TableSpec } from "../lake/tables";
 
@@ -63,9 +64,17 @@ export function textTablesOf<Table>(
  * it, so that the vectors of deleted texts are still removed after a change of engine.
  */
 export function vectorsTableOf({ name, text }: Feed): TableSpec | undefined {
-  const columns = Object.entries({ ...HASH, encoder: "string", vector: "binary" }).map(([name, type]) => ({
-    name,
-    type,
-  }));
-  return text && { name: `_${name}_vectors`, columns, partitionBy: [] };
+  return text && privateTable(`_${name}_vectors`, { ...HASH, encoder: "string", vector: "binary" });
+}
+
+/** How often each group uses each term, however seldom. A run of a large feed adds what has changed, as more rows. */
+export function termCountsTableOf({ name, text, columns }: Feed): TableSpec | undefined {
+  const by = columns.find((column) => column.name === text?.terms?.by);
+  return (
+    by && privateTable(`_${name}_term_counts`, { hw_group: storedType(by), term: "string", occurrences: "bigint" })
+  );
+}
+
+function privateTable(name: string, types: Types): TableSpec {
+  return { name, columns: Object.entries(types).map(([name, type]) => ({ name, type })), partitionBy: [] };
 }

@@ -1,52 +1,50 @@
 """Brings all the text tables up to date with the main table."""
 
-import msgspec
-from pyspark.sql import DataFrame
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from headwater.enrich.arrivals import arrivals_since, position_of
 from headwater.enrich.engines.engines import Engines
 from headwater.enrich.predictions import update_predictions
+from headwater.enrich.progress import (
+    Baseline,
+    Progress,
+    is_worth_following,
+    read_progress,
+    surroundings_of,
+    write_progress,
+)
 from headwater.enrich.sentiments import Outcome, sweep_phrases, update_sentiments
 from headwater.enrich.tables import TextTables
 from headwater.enrich.terms import update_terms
-from headwater.enrich.text_index import index_texts
+from headwater.enrich.text_index import TextIndex, index_arrivals, index_texts
 from headwater.enrich.topics.update import TopicKeeper
 from headwater.enrich.trial import update_trial
 from headwater.enrich.words.preparation import Preparation
-from headwater.lake.frames import broadcast_if_few
+from headwater.lake.commits import current_snapshot
 from headwater.lake.maintenance import maintain
+from headwater.lake.table import Table
 from headwater.monitor import Monitor
 from headwater.settings import Settings, Text, row_key
-from headwater.storage import storage_at
-from headwater.values import Value, decode_stored
 
 
-class _Progress(Value):
-    is_finished: bool = False
-    terms: str | None = None
-    """What f_terms was counted from."""
-    version: int = 1
-
-
-def analyse(settings: Settings, text: Text, main: DataFrame, tables: TextTables, monitor: Monitor) -> Outcome:
-    storage, progress_key = storage_at(settings.lake), settings.key("state", "enrich/progress.json")
-    stored = storage.read(progress_key)
-    before = decode_stored(stored, _Progress, storage.location(progress_key)) if stored else _Progress()
-    storage.write(progress_key, msgspec.json.encode(_Progress()))
-    preparation = Preparation.of(text)
-    with index_texts(main, row_key(settings.feed), text) as text_index:
+def analyse(settings: Settings, text: Text, main: Table, tables: TextTables, monitor: Monitor) -> Outcome:
+    before = read_progress(settings)
+    write_progress(settings, Progress())
+    preparation, earlier_results = Preparation.of(text), current_snapshot(tables.text)
+    with _indexed(settings, text, main, tables, before.baseline) as text_index:
         if not before.is_finished or tables.text.is_empty():
-            sweep_phrases(tables, text_index.key)
+            sweep_phrases(tables, text_index)
         engines = Engines(settings, text, tables, text_index, monitor)
         outcome = update_sentiments(tables, text_index, preparation, engines.named(settings.engine.name))
-        monitor.log("analysed", f"Analysed {outcome.analysed:,} of {text_index.size:,} texts")
-        counted = f"{text_index.size} {text_index.grouping} {preparation} {text.terms}"
-        # A result that stayed while its text waited gets its new lemmas later than the settings changed.
-        is_stale = before.terms != counted or outcome.analysed > 0
-        if tables.terms and text.terms and (is_stale or tables.terms.is_empty()):
-            lemmas = tables.text.read().select(*text_index.key, "lemmas")
-            groups = text_index.rows.select(*text_index.key, "hw_group")
-            grouped = lemmas.join(broadcast_if_few(groups, text_index.size), text_index.key, "inner")
-            update_terms(tables.terms, grouped, text.terms)
+        message = f"Analysed {outcome.analysed:,} of {text_index.size:,} texts"
+        monitor.log("analysed", message, is_full_comparison=text_index.is_whole)
+        counted = f"{text_index.size} {text_index.totals.grouping} {preparation} {text.terms}"
+        is_followed = is_worth_following(settings, text_index.size)
+        if text.terms:
+            # A result that stayed while its text waited gets its new lemmas later than the settings changed.
+            is_stale = before.terms != counted or outcome.analysed > 0
+            update_terms(tables, text_index, text.terms, earlier_results, is_stale=is_stale, keeps_counts=is_followed)
         if engines.vectors and (tables.predictions or tables.topics):
             outcome = outcome._replace(waiting=max(outcome.waiting, engines.vectors.complete(text_index)))
         if tables.predictions:
@@ -56,8 +54,33 @@ def analyse(settings: Settings, text: Text, main: DataFrame, tables: TextTables,
         if tables.trial:  # Last, so that it gets only the money and the time that are left.
             is_waiting = update_trial(tables.trial, tables.text, text_index, text, engines, monitor)
             outcome = outcome._replace(is_trial_waiting=is_waiting)
-        engines.sweep_vectors()
-    storage.write(progress_key, msgspec.json.encode(_Progress(True, counted)))
+        if text_index.is_whole:
+            engines.sweep_vectors()
     for table in tables.all():
         maintain(table)
+    is_settled = is_followed and not (outcome.waiting or outcome.failure)
+    baseline = _baseline(main, text_index, surroundings_of(settings, tables), before.baseline) if is_settled else None
+    write_progress(settings, Progress(True, counted, baseline))
     return outcome
+
+
+@contextmanager
+def _indexed(
+    settings: Settings, text: Text, main: Table, tables: TextTables, baseline: Baseline | None
+) -> Iterator[TextIndex]:
+    """The rows that have come or changed, where nothing else has happened since the last run. Otherwise all rows."""
+    key = row_key(settings.feed)
+    if baseline and baseline.surroundings == surroundings_of(settings, tables):
+        with arrivals_since(main, key, baseline.position, baseline.most_arrivals) as arrivals:
+            if arrivals:
+                yield index_arrivals(arrivals, baseline.totals, text)
+                return
+    with index_texts(main.read(), key, text) as text_index:
+        yield text_index
+
+
+def _baseline(main: Table, text_index: TextIndex, surroundings: str, earlier: Baseline | None) -> Baseline | None:
+    if earlier and (arrivals := text_index.arrivals):
+        return Baseline(arrivals.position, text_index.totals, surroundings, earlier.followed + arrivals.count)
+    position = position_of(main)
+    return Baseline(position, text_index.totals, surroundings) if position else None

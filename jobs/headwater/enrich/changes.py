@@ -61,7 +61,7 @@ def changes_to(table: Table, text_index: TextIndex, digest: Column) -> Iterator[
     if table.is_empty():
         compared = wanted.withColumn("hw_state", F.lit("new"))
     else:
-        stored = table.read().select(
+        stored = text_index.in_scope(table.read()).select(
             *text_index.key, F.col("hw_digest").alias("hw_was"), F.lit(True).alias("hw_stored")
         )
         state = (

@@ -51,7 +51,7 @@ def run(spark: "SparkSession", settings: Settings, bookmarked: Collection[str] =
         purge = Purge(spark, settings)
         purge.begin(main.read(), tables)
         if tables and settings.feed.text:
-            outcome = analyse(settings, settings.feed.text, main.read(), tables, monitor)
+            outcome = analyse(settings, settings.feed.text, main, tables, monitor)
         if settings.feed.similar:
             update_similar(settings, settings.feed.similar, main.read(), monitor)
         folders = sync_exports(settings, main.read(), tables, monitor)

@@ -41,20 +41,22 @@ def update_sentiments(tables: TextTables, text_index: TextIndex, preparation: Pr
         else:
             changes.remove_gone()
     if changes.changed or changes.gone:
-        sweep_phrases(tables, text_index.key, is_most=changes.changed + changes.gone > changes.unchanged)
+        is_most = text_index.is_whole and changes.changed + changes.gone > changes.unchanged
+        sweep_phrases(tables, text_index, is_most)
     return outcome
 
 
-def sweep_phrases(tables: TextTables, key: list[str], is_most: bool = False) -> None:
+def sweep_phrases(tables: TextTables, text_index: TextIndex, is_most: bool = False) -> None:
     """Removes the phrases of texts that have changed or gone. Where that is most, keeping the rest is cheaper."""
     if tables.phrases.is_empty():
         return
-    version = [*key, "hw_digest"]
-    claims = tables.text.read().select(*version)
+    version = [*text_index.key, "hw_digest"]
+    phrases = text_index.in_scope(tables.phrases.read())
+    claims = text_index.in_scope(tables.text.read()).select(*version)
     if is_most:
-        tables.phrases.overwrite(tables.phrases.read().join(claims, version, "semi"))
+        tables.phrases.overwrite(phrases.join(claims, version, "semi"))
     else:
-        tables.phrases.delete(tables.phrases.read().select(*version).distinct().join(claims, version, "anti"))
+        tables.phrases.delete(phrases.select(*version).distinct().join(claims, version, "anti"))
 
 
 def _sparing_results(analysed: DataFrame, stored: DataFrame, key: list[str]) -> DataFrame:

@@ -21,9 +21,12 @@ class TextTables:
     trial: Table | None
     vectors: Table
     """It exists once the neural engine has run."""
+    term_counts: Table | None
+    """It exists once the feed has had enough texts for a run to follow their changes."""
 
     def all(self) -> list[Table]:
-        return [table for table in vars(self).values() if table and (table is not self.vectors or table.exists())]
+        late = (self.vectors, self.term_counts)
+        return [table for table in vars(self).values() if table and (table not in late or table.exists())]
 
 
 def open_fitted(spark: SparkSession, settings: Settings, spec: TableSpec) -> Table:
@@ -55,4 +58,11 @@ def open_text_tables(spark: SparkSession, settings: Settings) -> TextTables:
         topics=fitted(specs.topics) if specs.topics else None,
         trial=fitted(specs.trial) if specs.trial else None,
         vectors=open_table(spark, settings, specs.vectors),
+        term_counts=_open_unmade(spark, settings, specs.term_counts) if specs.term_counts else None,
     )
+
+
+def _open_unmade(spark: SparkSession, settings: Settings, spec: TableSpec) -> Table:
+    """Like `open_fitted`, but a table that does not exist is not made."""
+    table = open_table(spark, settings, spec)
+    return open_fitted(spark, settings, spec) if table.exists() else table

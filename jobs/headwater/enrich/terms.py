@@ -3,16 +3,64 @@
 from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as F
 
-from headwater.lake.frames import cached
-from headwater.lake.table import Table
+from headwater.enrich.tables import TextTables
+from headwater.enrich.text_index import TextIndex
+from headwater.lake.commits import appended_since, rows_at
+from headwater.lake.frames import broadcast_if_few, cached
 from headwater.settings import Terms
 
 
-def update_terms(table: Table, grouped_lemmas: DataFrame, settings: Terms) -> None:
-    """Rewrites the table from `hw_group` and `lemmas`, since every score depends on the whole corpus."""
-    terms = grouped_lemmas.where(F.col("hw_group").isNotNull()).select("hw_group", F.explode("lemmas").alias("term"))
-    with cached(terms.groupBy("hw_group", "term").agg(F.count("*").alias("occurrences"))) as counts:
-        table.overwrite(_scored(counts, settings.min_support).withColumnRenamed("hw_group", settings.by))
+def update_terms(
+    tables: TextTables,
+    text_index: TextIndex,
+    settings: Terms,
+    earlier_results: int | None,
+    *,
+    is_stale: bool,
+    keeps_counts: bool,
+) -> None:
+    """Scores all terms again, since every score depends on the whole corpus.
+
+    `earlier_results` is the snapshot that f_text had before this run. With `keeps_counts`, a later run can add to the
+    counts without reading every text's lemmas.
+    """
+    assert tables.terms
+    assert tables.term_counts
+    stored, has_counts = tables.term_counts, tables.term_counts.exists()
+    is_missing = tables.terms.is_empty() or (keeps_counts and (not has_counts or stored.is_empty()))
+    if not (is_stale or (is_missing and text_index.is_whole)):
+        return
+    if text_index.is_whole:
+        counts = _counts(tables.text.read(), text_index.rows, text_index)
+    else:
+        stored.append(_changed_counts(tables, text_index, earlier_results))
+        counts = _summed(stored.read())
+    with cached(counts):
+        if text_index.is_whole and (keeps_counts or has_counts):
+            stored.ensure().overwrite(counts)
+        tables.terms.overwrite(_scored(counts, settings.min_support).withColumnRenamed("hw_group", settings.by))
+
+
+def _changed_counts(tables: TextTables, text_index: TextIndex, earlier_results: int | None) -> DataFrame:
+    """What the arrivals add to each count, which is negative where they have replaced a use of the term."""
+    assert earlier_results
+    if text_index.replaced is None:
+        return _counts(appended_since(tables.text, earlier_results), text_index.rows, text_index)
+    came = _counts(text_index.in_scope(tables.text.read()), text_index.rows, text_index)
+    went = _counts(text_index.in_scope(rows_at(tables.text, earlier_results)), text_index.replaced, text_index)
+    return _summed(came.unionByName(went.withColumn("occurrences", -F.col("occurrences"))))
+
+
+def _counts(results: DataFrame, rows: DataFrame, text_index: TextIndex) -> DataFrame:
+    """How often each group of these index rows uses each term."""
+    key, size = text_index.key, text_index.arrivals.count if text_index.arrivals else text_index.size
+    groups = broadcast_if_few(rows.where(F.col("hw_group").isNotNull()).select(*key, "hw_group"), size)
+    terms = results.select(*key, "lemmas").join(groups, key).select("hw_group", F.explode("lemmas").alias("term"))
+    return terms.groupBy("hw_group", "term").agg(F.count("*").alias("occurrences"))
+
+
+def _summed(counts: DataFrame) -> DataFrame:
+    return counts.groupBy("hw_group", "term").agg(F.sum("occurrences").alias("occurrences")).where("occurrences != 0")
 
 
 def _scored(counts: DataFrame, min_support: int) -> DataFrame:

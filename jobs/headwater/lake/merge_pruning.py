@@ -41,7 +41,7 @@ def pruning(keys: DataFrame, count: int) -> Pruning:
 
 
 def ranges_of(values: pa.ChunkedArray) -> list[tuple[object, object]]:
-    """A few ranges that hold all the values. New ids and corrected ones often lie far apart, with most files between."""
+    """A few ranges that hold all the values. New ids and corrected ones often lie many files apart."""
     if not pa.types.is_integer(values.type) or values.null_count == len(values):
         return [tuple(pc.min_max(values).as_py().values())]
     numbers = np.unique(values.drop_null().to_numpy())

@@ -270,6 +270,7 @@ class Tables(Value, kw_only=True):
     engine_cache: Optional[TableSpec] = None
     similar: Optional[TableSpec] = None
     vectors: Optional[TableSpec] = None
+    term_counts: Optional[TableSpec] = None
 
 
 class JobSettings(Value, kw_only=True):

@@ -41,11 +41,13 @@ class TrainingTask:
 
 
 def learn(settings: Settings, text_index: TextIndex, task: TrainingTask, monitor: Monitor) -> ModelRef | None:
-    """The model to use, or None where there is too little to learn from."""
-    counts, total, sketch = _summarise(_labelled(text_index, task), text_index.key)
-    labels = rules.learnable(counts, total, task.rarest_share)
+    """The model to use, or None where there is too little to learn from. Only a full comparison trains one."""
     store = ModelStore(settings, task.purpose)
     card = store.current()
+    if not text_index.is_whole:
+        return store.ref(card.id) if card else None
+    counts, total, sketch = _summarise(_labelled(text_index, task), text_index.key)
+    labels = rules.learnable(counts, total, task.rarest_share)
     reason = rules.reason_to_train(card, task.recipe, labels, sketch)
     if card and not reason:
         return store.ref(card.id)
@@ -61,6 +63,7 @@ def learn(settings: Settings, text_index: TextIndex, task: TrainingTask, monitor
                 store.adopt(card)
                 monitor.log("model", _summary(task, card), held_out=held_out.accuracy, left_out=left_out)
                 return model
+    store.retire()
     needs = f"{rules.FEWEST_EXAMPLES} different texts, and two labels with {rules.FEWEST_PER_LABEL} rows each"
     monitor.log("note", f"Too little data for the {task.purpose} model: it needs {needs}")
     return None

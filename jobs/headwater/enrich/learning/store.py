@@ -96,3 +96,7 @@ class ModelStore:
         self._storage.write(self._card, msgspec.json.format(msgspec.json.encode(card)))
         for key in set(self._storage.keys(self._prefix)) - {self._card, self.ref(card.id).key}:
             self._storage.delete(key)
+
+    def retire(self) -> None:
+        """Leaves no current model."""
+        self._storage.sweep(self._prefix)

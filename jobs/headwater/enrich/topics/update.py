@@ -61,6 +61,9 @@ class TopicKeeper:
     def update(self) -> None:
         stored = self._store.card()
         card = stored if stored and self._store.has_weights(stored) else None
+        if not self._text_index.is_whole:  # Only a full comparison trains.
+            self._assign(card if card and card.recipe == self._recipe else None)
+            return
         sketch = sketch_of(self._ready_rows())
         if reason := rules.reason_to_train(card, self._recipe, sketch):
             card = self._train(reason, card, sketch) or card
