@@ -163,8 +163,18 @@ def test_a_line_that_sticks_out_into_the_gutter_does_not_end_the_columns():
 
 
 def test_a_bracket_may_hang_into_the_gutter():
-    left = ["船は二時間も遅れて到着し乗客", "は寒い待合室で長く待たされて", "係員からの説明は最後までなく", "とても残念に思いました。"]
-    right = ["帰りの船は時刻どおりに出発し", "（午後三時の便）とても快適で", "乗務員の対応も親切だったので", "また利用したいと思います。"]
+    left = [
+        "船は二時間も遅れて到着し乗客",
+        "は寒い待合室で長く待たされて",
+        "係員からの説明は最後までなく",
+        "とても残念に思いました。",
+    ]
+    right = [
+        "帰りの船は時刻どおりに出発し",
+        "（午後三時の便）とても快適で",
+        "乗務員の対応も親切だったので",
+        "また利用したいと思います。",
+    ]
     placed = [(40, 500 - 15 * at, line) for at, line in enumerate(left)]
     placed += [(200 - 5 * (line[0] == "（"), 500 - 15 * at, line) for at, line in enumerate(right)]
     assert paragraphs(in_absent_font(*placed)) == ["".join(left), "".join(right)]
@@ -172,7 +182,11 @@ def test_a_bracket_may_hang_into_the_gutter():
 
 def test_justified_text_with_margins_of_its_own_is_one_paragraph():
     body = ["今年も多くのお客様から船の運航や乗務員の対応についてたくさんのご意見を", "いただきました。"]
-    quotation = ["船は二時間も遅れて到着し乗客は寒い待合室", "で長く待たされたうえ係員からの説明は最後", "までありませんでした。"]
+    quotation = [
+        "船は二時間も遅れて到着し乗客は寒い待合室",
+        "で長く待たされたうえ係員からの説明は最後",
+        "までありませんでした。",
+    ]
     placed = [(30, 500 - 15 * at, line) for at, line in enumerate(body)]
     placed += [(80, 450 - 15 * at, line) for at, line in enumerate(quotation)]
     assert paragraphs(in_absent_font(*placed)) == ["".join(body), "".join(quotation)]
