@@ -12,7 +12,7 @@ test("a feed with similar and no text gets an enrich job that may write its tabl
     JSON.stringify(ofType(stack, "RolePolicy").find(({ name }) => name.includes(step)).inputs);
   expect(settingsOf(stack, "enrich").tables.similar.name).toBe("orders_similar");
   expect(policy("enrich")).toMatch(/table\/\w+\/orders_similar.*warehouse\/orders\/orders_similar\//);
-  expect(requirementsOf(resolveFeed(orders), "enrich")).toEqual(["spark"]);
+  expect(requirementsOf({ feed: resolveFeed(orders), engine: { name: "local" } }, "enrich")).toEqual(["spark"]);
   expect(one(stack, "Crawler", "export-crawler").inputs.s3Targets).toEqual([
     { path: expect.stringMatching(/exports\/orders\/all\/$/) },
   ]);
