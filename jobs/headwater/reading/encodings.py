@@ -69,7 +69,7 @@ def _encoding(stream: IO[bytes], declared: str | None, notes: list[str]) -> str:
     except Held:
         if marked:
             raise
-        return _canonical(declared) if declared and not declared.lower().startswith("utf") else _guess(stream, notes)
+        return declared_code_page(declared) or _guess(stream, notes)
     return "utf-8"
 
 
@@ -80,7 +80,10 @@ def _is_binary(head: bytes) -> bool:
     return len(controls) > max(2, len(head) // 20) and not is_separated
 
 
-def _canonical(declared: str) -> str:
+def declared_code_page(declared: str | None) -> str | None:
+    """The codec for text that is not Unicode, where `format.encoding` names one."""
+    if not declared or declared.lower().startswith("utf"):
+        return None
     name = codecs.lookup(declared.lower().replace("latin-", "latin")).name
     return _AS_WINDOWS_WRITES.get(name, name)
 

@@ -6,6 +6,7 @@ from datetime import date
 import pytest
 
 from file_reading import read_as, zipped
+from headwater.reading import limits
 from support import settings_for
 
 COLUMNS = {"id": "bigint", "text": "string"}
@@ -83,6 +84,31 @@ def test_broken_records_in_a_row_are_a_reject_each(joiner):
     records = [b"hello", record(5)[:12], record(6)[:27], record(7)[:8]]
     result = read(joiner.join([*records, record(1)]))
     assert (result.column(), [raw.encode() for _, _, raw in result.rejects]) == ([1], records)
+
+
+@pytest.mark.parametrize(
+    ("declared", "written", "text"),
+    [
+        (None, "utf-16", None),
+        ("utf-8", "cp1252", None),
+        ("windows-1252", "cp1252", "café"),
+        ("shift_jis", "cp932", "表示"),
+    ],
+)
+def test_a_record_in_another_encoding_does_not_change_how_its_neighbours_are_read(declared, written, text):
+    other = f'{{"id": 1, "text": "{text or "café"}"}}'.encode(written)
+    data = gzip.compress(other + '\n{"id": 2, "text": "é"}\n'.encode())
+    result = read(data, format={"encoding": declared} if declared else {})
+    assert result.rows == ([(1, text), (2, "é")] if text else [(2, "é")])
+    assert result.reasons == ([] if text else ["it is not valid UTF-8"])
+
+
+def test_records_load_although_they_have_too_many_names_between_them(monkeypatch):
+    monkeypatch.setattr(limits, "COLUMNS", 5)
+    data = "".join(json.dumps({"id": id, "user": {"name": "a"}, f"seen_{id}": 1}) for id in range(9)).encode()
+    result = read(data, {"id": "int", "name": {"type": "string", "from": "user.name"}})
+    assert result.rows == [(id, "a") for id in range(9)]
+    assert [extra[f"seen_{id}"] for id, extra in enumerate(result.extras)] == ["1"] * 9
 
 
 def test_with_line_ends_no_object_within_a_cut_record_passes_for_a_record():

@@ -5,11 +5,14 @@ import codecs
 import gzip
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import groupby
+from operator import itemgetter
 from typing import IO, Any
 
 from headwater.reading import limits
-from headwater.reading.encodings import is_utf8
+from headwater.reading.encodings import declared_code_page, is_utf8
 from headwater.reading.formats.concatenated_json import Record, split_records
 from headwater.reading.formats.envelopes import Envelopes
 from headwater.reading.formats.json_text import items_of, record_of, rows_in
@@ -40,32 +43,48 @@ def tolerates(report: ReadReport, feed: Feed) -> bool:
 def stream_text(stream: IO[bytes], feed: Feed) -> str | None:
     """Bytes that are not UTF-8 become surrogates. None for what Firehose cannot have written, which is left unread."""
     head, limit = peek(stream, 512), limits.STREAM_OBJECT_BYTES
-    if is_packed(head) and not head.startswith(_GZIP):
+    is_gzip = head.startswith(_GZIP)
+    if is_packed(head) and not is_gzip:
         return None
     try:
-        data = (gzip.GzipFile(fileobj=stream, mode="rb") if head.startswith(_GZIP) else stream).read(limit + 1)
+        data = (gzip.GzipFile(fileobj=stream, mode="rb") if is_gzip else stream).read(limit + 1)
     except (EOFError, gzip.BadGzipFile, zlib.error):
         return None
     finally:
         stream.seek(0)
     is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) and b"\0" in data[:8]
-    is_other_encoding = is_utf16 or (feed.format.encoding and not is_utf8(data))
-    return None if len(data) > limit or is_other_encoding else _decoded(data)
+    # The stack's stream writes gzip, and there one record's encoding says nothing of its neighbours'.
+    is_ordinary_file = not is_gzip and (is_utf16 or (feed.format.encoding and not is_utf8(data)))
+    return None if len(data) > limit or is_ordinary_file else _decoded(data, feed)
 
 
 def read_stream_records(text: str, feed: Feed, report: ReadReport) -> Iterator[RawRows]:
     """Unlike a file, an object may lack any column: each record that does is judged by itself."""
     headers: set[str] = set()
     report.is_blank = not text.strip()
-    for batch in batched(_Records(feed, report).rows(text), feed):
-        headers.update(cells.header for cells in batch.columns)
-        yield batch
+    for _, rows in groupby(_grouped_by_width(_Records(feed, report).rows(text), feed), itemgetter(0)):
+        for batch in batched(map(itemgetter(1), rows), feed):
+            headers.update(cells.header for cells in batch.columns)
+            yield batch
     if headers:
         report.notes += Matcher(feed).remarks(headers)
 
 
+def _grouped_by_width(rows: Iterable[Keyed], feed: Feed) -> Iterator[tuple[int, Keyed]]:
+    """Numbers the rows so that those of one number have few enough names between them to share a batch."""
+    paths = {path for column in feed.columns for path in column.from_ if "." in path}
+    group, names = 0, set(paths)
+    for row in rows:
+        names.update(row.fields)
+        if len(names) > limits.COLUMNS:
+            group, names = group + 1, {*paths, *row.fields}
+        is_too_wide = len(names) > limits.COLUMNS
+        yield group, Keyed(row.raw, {}, f"it has more than {limits.COLUMNS:,} names") if is_too_wide else row
+
+
 class _Records:
     def __init__(self, feed: Feed, report: ReadReport) -> None:
+        self._feed = feed
         self._report = report
         self._envelopes = Envelopes(feed, report)
         self._names = [
@@ -78,9 +97,7 @@ class _Records:
         for record in split_records(text, self._has_all_columns):
             original = self._failed_delivery(record.value)
             for each in split_records(original, self._has_all_columns) if original else [record]:
-                for row in self._rows_of(each):
-                    is_too_wide = len(row.fields) > limits.COLUMNS
-                    yield Keyed(row.raw, {}, f"it has more than {limits.COLUMNS:,} names") if is_too_wide else row
+                yield from self._rows_of(each)
 
     def _has_all_columns(self, fields: dict[str, Any]) -> bool:
         present = set(map(header_key, fields))
@@ -96,7 +113,7 @@ class _Records:
             return None
         cause = quoted(str(value.get("errorCode", "no cause given")))
         self._report.note(f"Firehose had set records aside as failed ({cause}). They were read as they were put.")
-        return _decoded(original)
+        return _decoded(original, self._feed)
 
     def _rows_of(self, record: Record) -> list[Keyed]:
         if _UNDECODED.search(record.raw):
@@ -113,5 +130,13 @@ class _Records:
             return [Keyed(record.raw, {}, str(held))]
 
 
-def _decoded(data: bytes) -> str:
-    return data.decode(errors="surrogateescape")
+def _decoded(data: bytes, feed: Feed) -> str:
+    code_page = declared_code_page(feed.format.encoding)
+    return "".join(_decoded_line(line, code_page) for line in data.splitlines(keepends=True))
+
+
+def _decoded_line(line: bytes, code_page: str | None) -> str:
+    if code_page and not is_utf8(line):
+        with suppress(UnicodeDecodeError):
+            return line.decode(code_page)
+    return line.decode(errors="surrogateescape")
