@@ -147,6 +147,17 @@ def test_text_that_is_printed_over_itself_to_look_bold_is_read_once():
     assert paragraphs(typed(page)) == ["Very poor service, very poor"]
 
 
+def test_small_print_close_under_a_large_heading_is_not_mixed_into_it():
+    words = [(50, 500, "Big", 60), (50, 476, "Small", 8), (155, 500, "News", 60), (73, 476, "print", 8)]
+    assert paragraphs(typed("".join(text_at(*word) for word in words))) == ["Big News", "Small print"]
+
+
+def test_a_raised_digit_does_not_become_a_part_of_the_number_before_it():
+    parts = [("It cost 450", False), ("12", True), (" in 2025, for 30 m", False), ("2", True)]
+    drawn = "".join(f"/F {6 if is_up else 10} Tf {4 * is_up} Ts ({text}) Tj " for text, is_up in parts)
+    assert paragraphs(typed(f"BT 50 500 Td {drawn}ET")) == ["It cost 450¹² in 2025, for 30 m2"]
+
+
 def test_a_line_that_sticks_out_into_the_gutter_does_not_end_the_columns():
     left = [
         "The crossing was rough, and many",

@@ -7,7 +7,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 from statistics import median, mode
 from typing import Any, NamedTuple
 
@@ -26,6 +26,7 @@ _OVERPRINT = 0.08
 
 _STEEPEST_TILT = 12
 _LEAST_EXTENT = 0.01
+_LONGEST_MARK = 3
 _DOWNWARDS = 3
 _HYPHEN_AT_LINE_END = "\x02\ufffe"
 # One half of each of these is empty, and may hang into the gutter between columns.
@@ -39,6 +40,7 @@ _PLAIN_FORMS = str.maketrans(
     "民西長青食鬼麦黄斉歯竜亀，、。（）「」『』…—",
     "\u200b\ufeff",
 )
+_RAISED_DIGITS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 # TeX draws an accent first, and then the letter under it.
 _ACCENTS = dict(zip("´`¨ˆ˜ˇ˚¸", "\u0301\u0300\u0308\u0302\u0303\u030c\u030a\u0327", strict=True))
 
@@ -234,16 +236,19 @@ def _runs(characters: Sequence[tuple[int, _Character]], frame: _Frame) -> Iterat
         previous = groups[-1][2][-1] if groups else character
         size = max(character.size, previous.size)
         gap = max(start - right, left - end)  # Arabic and Hebrew go on to the left.
-        is_level = abs(frame.down(character.origin) - frame.down(previous.origin)) < 0.5 * size
-        if not groups or not is_level or gap > _WIDEST_SPACE * size:
+        if not groups or not _are_level(previous, character, frame) or gap > _WIDEST_SPACE * size:
             groups.append((order, [character.text], [character]))
             left, right = start, end
             continue
         _, texts, members = groups[-1]
         if previous.text in _ACCENTS and character.text.isalpha() and gap < -0.2 * size:
             texts[-1] = texts[-1][:-1] + character.text.replace("ı", "i") + _ACCENTS[previous.text]
+        elif _has_space(previous, character, gap / size):
+            texts.append(f" {character.text}")
+        elif character.text.isdigit() and _is_raised_after_digit(character, members, frame):
+            texts.append(character.text.translate(_RAISED_DIGITS))
         else:
-            texts.append(" " * _has_space(previous, character, gap / size) + character.text)
+            texts.append(character.text)
         members.append(character)
         left, right = min(left, start), max(right, end)
     for order, texts, members in groups:
@@ -260,6 +265,21 @@ def _runs(characters: Sequence[tuple[int, _Character]], frame: _Frame) -> Iterat
                 order=2 * order,  # A bullet may come in between.
                 is_bold=all(member.is_bold for member in members),
             )
+
+
+def _are_level(one: _Character, other: _Character, frame: _Frame) -> bool:
+    """Small print close under a large heading is a line of its own, unlike a subscript."""
+    smaller, larger = (one, other) if one.size < other.size else (other, one)
+    drop = frame.down(smaller.origin) - frame.down(larger.origin)
+    return abs(drop) < 0.5 * larger.size and drop < smaller.size
+
+
+def _is_raised_after_digit(digit: _Character, before: Sequence[_Character], frame: _Frame) -> bool:
+    """As a footnote's mark or a power is, which would otherwise become a part of the number."""
+    for other in takewhile(lambda it: it.text.isdigit(), reversed(before[-_LONGEST_MARK:])):
+        if digit.size < 0.85 * other.size:
+            return frame.down(other.origin) - frame.down(digit.origin) > 0.2 * other.size
+    return False
 
 
 def _has_space(previous: _Character, character: _Character, gap: float) -> bool:
