@@ -73,7 +73,7 @@ class Eraser:
 
     def remove_rows(self) -> None:
         for erasure in self._journal.pending():
-            if erasure.values:
+            if erasure.values and not erasure.is_removed:
                 self._remove(erasure, erasure.values)
 
     def purge(self) -> None:
@@ -124,6 +124,7 @@ class Eraser:
             with frozen(deleted_keys) as keys:
                 self._tables.deletes.delete(keys)
         pay(self._tables.main.spark, self._settings, self._state, self._tables)
+        self._journal.write("pending", erasure.id, replace(erasure, found=found, is_removed=True))
 
     def _amend_history(self, record: Record, erasure: str, found: Found, erased: Erased) -> None:
         """Counts the rows as erased, and takes their values out of what is said of each file."""

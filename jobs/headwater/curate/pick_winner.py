@@ -26,9 +26,9 @@ class Kind(IntEnum):
     REJECTED = 4
     """A snapshot has the key, in a row that cannot be loaded."""
     ERASED = 5
-    """A row of a person who was erased. It acts as a deletion, so that no older version stands in its place."""
+    """A row of a person who was erased. It competes like any other, and where it wins the key has no row."""
     ERASED_DELETION = 6
-    """The same, where the row is marked as a deletion."""
+    """Such a row that is marked as a deletion."""
 
 
 class Event(NamedTuple):
@@ -98,7 +98,7 @@ def pick_winner(events: Iterable[Event], snapshots: Snapshots, tally: Tally) -> 
     key.apply_snapshots(before=_THE_END)
     tally.loaded.update(key.effective)
     tally.unchanged.update(key.unchanged)
-    return Resolution(key.row, key.floor)
+    return key.resolution()
 
 
 class _Key:
@@ -112,6 +112,16 @@ class _Key:
         self._snapshots = snapshots
         self._tally = tally
 
+    @property
+    def shown(self) -> Event | None:
+        return None if self.row and self.row.kind == Kind.ERASED else self.row
+
+    def resolution(self) -> Resolution:
+        """An erased winner is not stored, so a floor has to keep older versions out of its place."""
+        if self.row and not self.shown:
+            self._raise_floor(self.row)
+        return Resolution(self.shown, self.floor)
+
     def restore(self, events: Iterable[Event]) -> None:
         for event in events:
             if event.kind == Kind.EARLIER_DELETION:
@@ -123,11 +133,12 @@ class _Key:
         """A snapshot that stands for the row, and lacks its key, deletes it."""
         snapshot = self._snapshots.first(self.row, self.last_seen) if self.row else None
         if snapshot and snapshot < before:
-            self._tally.deleted[snapshot] += 1
+            if self.shown:
+                self._tally.deleted[snapshot] += 1
             self.row, self.effective, self.unchanged = None, [], []
 
     def apply_delivery(self, delivery: Position, events: Iterable[Event]) -> None:
-        before = self.row
+        before = self.shown
         if before and self._snapshots.first(before, self.last_seen) == delivery:
             self._tally.kept[delivery] += 1
         took_effect = [event for event in events if self._apply(event)]
@@ -151,13 +162,12 @@ class _Key:
             self._tally.added[delivery] += 1
 
     def _apply(self, event: Event) -> bool:
-        if event.kind == Kind.ROW and self._beats_row(event) and _is_at_least(event, self.floor):
+        if event.kind in (Kind.ROW, Kind.ERASED) and self._beats_row(event) and _is_at_least(event, self.floor):
             self.row = event
             return True
-        if event.kind in (Kind.DELETION, Kind.ERASED, Kind.ERASED_DELETION):
+        if event.kind in (Kind.DELETION, Kind.ERASED_DELETION):
             # A deletion often carries only its key. It then counts as being as recent as the row that it deletes.
-            is_undated = event.latest is None and event.kind != Kind.ERASED
-            dated = self.row if is_undated and self.row else event
+            dated = self.row if event.latest is None and self.row else event
             self._raise_floor(dated)
             if self._beats_row(dated):
                 self.row = None

@@ -31,16 +31,17 @@ def validate_split(
     summary = SplitSummary(ReadReport())
     watched = split.erased.stored_columns(feed) if split.erased else []  # A person may be listed by a column's hash.
     split = replace(split, masks=split.masks.only_for([*names, *watched]))
+    key = [name for name in feed.key if name in names]  # An erasure reads old files even while today's key differs.
     for before, rows in read_split(storage, split, feed, summary.report):
         summary.has_unreadable_key |= rows.has_unreadable_key
         if rows.rejects:
             rejected = np.fromiter(rows.rejects, np.int64)
             details = zip(Reject._fields, zip(*rows.rejects.values(), strict=True), strict=True)
-            keys = {name: rows.values[name].take(rejected) for name in feed.key}
+            keys = {name: rows.values[name].take(rejected) for name in key}
             yield _position(number, before + rejected) | keys | {f"hw_{it}": pa.array(texts) for it, texts in details}
         if rows.erased:
             summary.erases_keys |= bool(feed.key) and any(not it.is_key_erased for it in rows.erased.values())
-            yield _erased(rows, names, feed.key, number, before)
+            yield _erased(rows, names, key, number, before)
         if names:
             values = rows.with_extra() if "hw_extra" in names else rows.values
             values = values.select([name for name in values.schema.names if name in names])

@@ -55,6 +55,8 @@ class Erasure(Value):
     count: int = 0
     """How many values were given."""
     found: Optional[Found] = None
+    is_removed: bool = False
+    """Whether the rows that were found are gone. A replay may since have given their numbers to other rows."""
     version: int = 1
 
 

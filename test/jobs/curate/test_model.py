@@ -1,10 +1,12 @@
 """Any sequence of deliveries, moves, feed changes, replays, retractions, expiry and kills ends as a model says."""
 
 import os
+from itertools import product
 
 import pytest
 
 from headwater.curate import history, pick_winner, planning
+from headwater.curate.pick_winner import Event, Kind, Snapshots, Tally
 from headwater.ingest import changes
 from nights.in_memory import InMemory
 from nights.in_spark import InSpark
@@ -40,6 +42,24 @@ def test_the_model_catches_a_fault(monkeypatch, owner, name, fault):
     monkeypatch.setattr(owner, name, fault)
     with pytest.raises((AssertionError, LookupError)):
         play_in_memory(2000)
+
+
+def winner_of(rows, are_snapshots):
+    """Each row is a file's one version of a key, as a kind and a latestBy. None is a file without the key."""
+    events = [Event(("b", at), *row, at, [0], at) for at, row in enumerate(rows) if row]
+    snapshots = Snapshots({("b", at): (0, [0]) for at in range(len(rows)) if are_snapshots})
+    winner = pick_winner.pick_winner(events, snapshots, Tally()).winner
+    return winner and winner.at
+
+
+@pytest.mark.parametrize("are_snapshots", [False, True])
+def test_an_erasure_takes_only_the_erased_winners_out_of_a_table_that_is_made_anew(are_snapshots):
+    unerased = {Kind.ERASED: Kind.ROW, Kind.ERASED_DELETION: Kind.DELETION}
+    versions = [None, *product([*unerased, *unerased.values()], [None, 1, 2])]
+    for rows in product(versions, repeat=3):
+        before = winner_of([row and (unerased.get(row[0], row[0]), row[1]) for row in rows], are_snapshots)
+        is_erased = before is not None and rows[before][0] == Kind.ERASED
+        assert winner_of(rows, are_snapshots) == (None if is_erased else before), rows
 
 
 @pytest.mark.slow

@@ -3,12 +3,14 @@
 import os
 import shutil
 from itertools import count, pairwise
+from unittest.mock import patch
 
 import pytest
 
 from byte_search import files_holding, outside_landing
 from faults import crashes_during
 from headwater.curate import job as curate
+from headwater.curate.erasing import Eraser
 from headwater.curate.request import Erase, Replay, Request
 from headwater.enrich import job as enrich
 from headwater.erasing.journal import Journal, Record
@@ -242,6 +244,18 @@ def test_curate_finishes_an_erasure_that_was_killed_after_any_write(spark, tmp_p
         assert outside_landing(lake.folder, [ANN, STARS]) == {}
         finished += 1
     assert finished >= 15 // STRIDE
+
+
+def test_an_erasure_that_meets_a_new_key_and_a_killed_replay_takes_no_other_row(spark, tmp_path):
+    lake = Lake(tmp_path, KEYED, spark)
+    lake.load({"1.csv": f"id,who,at\nnumber,address,day\n1,{ANN},1\n2,bob,2\n"})
+    lake.feed = {**KEYED, "columns": {"who": "string", "at": "int"}, "key": ["at"], "format": {"skipAfterHeader": 1}}
+    request = Request(Replay(rebuild=True), erase=Erase("e", "who", [ANN]))
+    with patch.object(Eraser, "purge", side_effect=InterruptedError), pytest.raises(InterruptedError):
+        curate.run(spark, lake.settings, request)
+    lake.curate()
+    assert lake.rows("who", "hw_row") == [("bob", 2)]  # That was the number of her row.
+    assert outside_landing(lake.folder, [ANN]) == {}
 
 
 def test_enrich_finishes_a_purge_that_was_killed_after_any_write(spark, tmp_path):
