@@ -32,6 +32,7 @@ def analyse(settings: Settings, text: Text, main: Table, tables: TextTables, mon
     before = read_progress(settings)
     write_progress(settings, Progress())
     preparation, earlier_results = Preparation.of(text), current_snapshot(tables.text)
+    compared = current_snapshot(main)
     with _indexed(settings, text, main, tables, before.baseline) as text_index:
         if not before.is_finished or tables.text.is_empty():
             sweep_phrases(tables, text_index)
@@ -54,12 +55,14 @@ def analyse(settings: Settings, text: Text, main: Table, tables: TextTables, mon
         if tables.trial:  # Last, so that it gets only the money and the time that are left.
             is_waiting = update_trial(tables.trial, tables.text, text_index, text, engines, monitor)
             outcome = outcome._replace(is_trial_waiting=is_waiting)
-        if text_index.is_whole:
+        if text_index.is_whole or text_index.replaced is not None:
             engines.sweep_vectors()
     for table in tables.all():
         maintain(table)
     is_settled = is_followed and not (outcome.waiting or outcome.failure)
     baseline = _baseline(main, text_index, surroundings_of(settings, tables), before.baseline) if is_settled else None
+    if current_snapshot(main) != compared:  # Another writer has added rows that this run may not have seen.
+        baseline = None
     write_progress(settings, Progress(True, counted, baseline))
     return outcome
 

@@ -58,6 +58,8 @@ class Purge:
         tables = self._existing_tables()
         for table in tables:
             purge(table, self._settings)
+        for dropped in {spec.name for spec in enriched_tables(self._settings)} - {it.spec.name for it in tables}:
+            self._storage.sweep(self._settings.key("warehouse", f"{dropped}/"))  # Glue drops a table without its files.
         purged = [*(table.spec.name for table in tables), self._settings.key("models"), self._settings.key("exports")]
         for id in self._owed:
             self._journal.write("enrich", id, Record(id, time_now(), self._rows, purged))

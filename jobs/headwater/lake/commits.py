@@ -19,7 +19,10 @@ def current_snapshot(table: Table) -> int | None:
 
 
 def counts_since(table: Table, snapshot_id: int) -> RowCounts | None:
-    """None where that snapshot has expired, or a later commit has removed files, as compacting and rebuilding do."""
+    """None where that snapshot has expired or has other columns, or a later commit has removed files.
+
+    Compacting and rebuilding remove files. Adding or widening a column makes no snapshot of its own.
+    """
     iceberg, added, deleted = table.iceberg(), 0, 0
     snapshot = iceberg.currentSnapshot()
     while snapshot and snapshot.snapshotId() != snapshot_id:
@@ -29,7 +32,7 @@ def counts_since(table: Table, snapshot_id: int) -> RowCounts | None:
         added += int(summary.get("added-records", 0))
         deleted += int(summary.get("added-position-deletes", 0))
         snapshot = snapshot.parentId() and iceberg.snapshot(snapshot.parentId())
-    return RowCounts(added, deleted) if snapshot else None
+    return RowCounts(added, deleted) if snapshot and snapshot.schemaId() == iceberg.schema().schemaId() else None
 
 
 def rows_at(table: Table, snapshot_id: int | None) -> DataFrame:

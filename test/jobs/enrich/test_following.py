@@ -4,9 +4,12 @@ import shutil
 
 import pytest
 
+from byte_search import files_holding
 from enrich.lakes import events
 from enrich.subjects import FOUR, posts
-from headwater.enrich import job, progress
+from headwater.enrich import analytics, job, progress
+from headwater.erasing.journal import Journal, Record, time_now
+from headwater.lake.commits import counts_since, current_snapshot
 from local_lake import Lake
 
 pytestmark = pytest.mark.slow
@@ -68,7 +71,39 @@ def test_following_agrees_with_the_full_comparison(night):
 
     # Whatever else happens is left to the full comparison: a deletion, a model removed, and more than a few changes.
     assert night("2,,,,D\n1003,banking,5,late fee,\n") == ("whole", 1)
-    assert 2 not in lake.rows("id", of="text")
+    assert (2,) not in lake.rows("id", of="text")
     shutil.rmtree(lake.folder / "models/f/topics")
     assert night() == ("whole", 0)
     assert night("".join(f"{2000 + id},banking,3,fee {id},\n" for id in range(21))) == ("whole", 21)
+
+
+def test_a_corrected_text_leaves_no_vector_and_after_a_purge_no_counted_word(night, monkeypatch):
+    lake = night.lake
+    lake.feed = {**FEED, "text": {"column": "body", "terms": {"by": "shop"}}}
+    lake.load({"first.csv": f"{HEADER}{FIRST}1000,banking,5,zzquokka,\n1001,banking,5,fee,\n1002,banking,5,fee,\n"})
+    vectors = lake.table().read().selectExpr("xxhash64(body) AS hw_hash", "'earlier' AS encoder", "NULL AS vector")
+    lake.table("vectors").ensure().append(vectors.distinct())
+    assert night() == ("whole", 403)
+
+    with monkeypatch.context() as patched:  # Another writer's commit may hold rows that the run has not seen.
+        patched.setattr(analytics, "maintain", lambda _: lake.table().iceberg().newAppend().commit())
+        assert night("1000,banking,5,,\n1001,banking,5,,\n") == ("followed", 0)
+    assert progress.read_progress(lake.settings).baseline is None
+    assert lake.rows("hw_hash", of="vectors") == sorted(set(lake.rows("hw_hash", of="text")), key=str)
+
+    counts, dropped = lake.folder / "warehouse/f/_f_term_counts", lake.folder / "warehouse/f/_f_vectors"
+    assert files_holding(counts, ["zzquokka"])
+    shutil.rmtree(dropped / "metadata")  # Glue drops a table without its files.
+    Journal(lake.settings).write("curate", "e1", Record("e1", time_now(), {}, []))
+    assert night() == ("whole", 0)
+    assert not files_holding(counts, ["zzquokka"])
+    assert not list(dropped.rglob("*.parquet"))
+
+
+def test_a_snapshot_that_lacks_a_new_column_is_not_followed(spark, tmp_path):
+    main = Lake(tmp_path, FEED, spark).table().ensure()
+    main.iceberg().newAppend().commit()
+    snapshot = current_snapshot(main)
+    assert counts_since(main, snapshot) == (0, 0)
+    spark.sql(f"ALTER TABLE {main.name} ADD COLUMN region string")
+    assert counts_since(main, snapshot) is None

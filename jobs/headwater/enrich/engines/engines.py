@@ -56,7 +56,8 @@ class Engines:
 
     def sweep_vectors(self) -> None:
         """Removes the vectors that no text needs any more, whatever the engine is now."""
-        sweep_vectors(self._tables.vectors, self._text_index, self._vectors.identity if self._vectors else None)
+        texts = self._text_index.rows if self._text_index.is_whole else self._tables.text.read()
+        sweep_vectors(self._tables.vectors, texts, self._vectors.identity if self._vectors else None)
 
     def _local(self) -> LocalEngine:
         if not self._text.rating:

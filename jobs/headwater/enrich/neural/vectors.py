@@ -92,12 +92,12 @@ class Vectors:
         return self._table.read().where(F.col("encoder") == self.identity)
 
 
-def sweep_vectors(table: Table, text_index: TextIndex, encoder: str | None) -> None:
-    """Removes the vectors of texts that are gone. Where the run has an encoder, it removes other encoders' too."""
+def sweep_vectors(table: Table, texts: DataFrame, encoder: str | None) -> None:
+    """Removes the vectors whose `hw_hash` is not in `texts`. Where the run has an encoder, other encoders' go too."""
     if not table.exists() or table.is_empty():
         return
     stored = table.read().select("hw_hash", "encoder")
-    unwanted = stored.join(text_index.rows, "hw_hash", "anti")
+    unwanted = stored.join(texts, "hw_hash", "anti")
     if encoder:
         unwanted = unwanted.union(stored.where(F.col("encoder") != encoder)).distinct()
     if not unwanted.isEmpty():
