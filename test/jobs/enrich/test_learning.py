@@ -8,7 +8,8 @@ import pytest
 from enrich.lakes import ScratchLake, events
 from headwater.enrich.learning import rules
 from headwater.enrich.learning.model import FOLDS, Predictor, Weights, fold_of
-from headwater.enrich.learning.store import ModelCard, Scores
+from headwater.enrich.learning.store import ModelCard, ModelRef, Scores
+from headwater.errors import VisibleError
 
 COLUMNS = {"stars": "int", "aisle": "string"}
 LEARNING = {"rating": {"column": "stars", "negativeUpTo": 2, "positiveFrom": 4}, "classify": {"label": "aisle"}}
@@ -135,3 +136,10 @@ def test_when_a_model_is_trained_again(recipe, labels, changed, reason):
     card = ModelCard("id", "", "same", {"a": 1, "b": 1}, {}, Scores(2, 1, 1, {}), dict.fromkeys(range(10), 0))
     sketch = {bucket: int(bucket < changed) for bucket in range(10)}
     assert rules.reason_to_train(card, recipe, dict.fromkeys(labels, 5), sketch) == reason
+
+
+@pytest.mark.parametrize("content", [b"not gzip", b"\x1f\x8b\x08"])
+def test_damaged_weights_name_the_file_and_the_remedy(tmp_path, content):
+    (tmp_path / "weights.json.gz").write_bytes(content)
+    with pytest.raises(VisibleError, match=r"weights\.json\.gz is damaged .* Delete it"):
+        ModelRef(str(tmp_path), "weights.json.gz", "id").load()

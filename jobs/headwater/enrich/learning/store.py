@@ -10,7 +10,7 @@ from functools import lru_cache
 import msgspec
 
 from headwater.enrich.learning.model import Predictor, Weights
-from headwater.errors import VisibleError
+from headwater.enrich.weights_file import read_weights
 from headwater.settings import Settings
 from headwater.storage import storage_at
 from headwater.values import Value, decode_stored
@@ -63,11 +63,7 @@ class ModelRef:
 
 @lru_cache(maxsize=4)
 def _load(lake: str, key: str) -> Predictor:
-    storage = storage_at(lake)
-    document = storage.read(key)
-    if document is None:
-        raise VisibleError(f"The model {storage.location(key)} is gone. Run the feed again to train another.")
-    return Predictor(decode_stored(gzip.decompress(document), Weights, storage.location(key)))
+    return Predictor(read_weights(lake, key, Weights))
 
 
 class ModelStore:

@@ -2,14 +2,13 @@
 
 import gzip
 import hashlib
-import zlib
 from dataclasses import dataclass
 from functools import lru_cache
 
 import msgspec
 
 from headwater.enrich.topics.model import Assigner, Weights
-from headwater.errors import VisibleError
+from headwater.enrich.weights_file import read_weights
 from headwater.settings import Settings
 from headwater.storage import storage_at
 from headwater.values import Value, decode_stored
@@ -56,15 +55,7 @@ class ModelRef:
 
 @lru_cache(maxsize=2)
 def _load(lake: str, key: str) -> Assigner:
-    storage = storage_at(lake)
-    document, where = storage.read(key), storage.location(key)
-    if document is None:
-        raise VisibleError(f"The model {where} is gone. Run the feed again to train another.")
-    try:
-        return Assigner(decode_stored(gzip.decompress(document), Weights, where))
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        remedy = "Delete it, and the next run trains another that keeps the topics' numbers."
-        raise VisibleError(f"The model {where} is damaged ({error}). {remedy}") from error
+    return Assigner(read_weights(lake, key, Weights))
 
 
 class TopicStore:
