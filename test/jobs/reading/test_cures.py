@@ -94,9 +94,8 @@ def held_messages():
 def test_every_message_names_a_tested_setting_or_a_request():
     tested = {path.rpartition(".")[2] for case in CASES for path in case.values[3]}
     # test_encryption.py applies the secrets, and the tests of documents apply ocr.
-    remedy = re.compile(
-        rf"(?i)\bask for|_AGAIN|PGP_|ZIP_|gpg --|ocr:? (skip|textract)|source\.exclude|maxRejectRate|\.({'|'.join(tested)})\b"
-    )
+    elsewhere = r"PGP_|ZIP_|gpg --|ocr:? (skip|textract)|source\.exclude|maxRejectRate"
+    remedy = re.compile(rf"(?i)\bask for|_AGAIN|{elsewhere}|\.({'|'.join(tested)})\b")
     messages = list(held_messages())
     assert len(messages) > 40
     assert [message for message in messages if not remedy.search(message)] == []

@@ -294,4 +294,6 @@ def test_a_lopsided_separator_that_no_header_confirms_gets_a_note():
 
 
 def test_a_long_separator_is_found_between_empty_fields():
-    assert read("1~|~~|~\n", {"a": "int", "b": "int", "c": "int"}, header=False).rows == [(1, None, None)]
+    columns = dict.fromkeys("abcdefg", "int")
+    for separator in ("~|~", "¦", "||", "|", "\x01"):
+        assert read(f"1{separator * 6}\n", columns, header=False).rows == [(1, *[None] * 6)]

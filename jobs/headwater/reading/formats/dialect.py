@@ -101,7 +101,10 @@ def _has_patterns(given: Format) -> bool:
 def _unusual_separators(sample: str) -> list[str]:
     """The runs of marks, such as ~|~, that the first lines have most often."""
     runs = Counter(_REPEATS.sub(r"\1", run) for run in _MARKS.findall(sample[:5000]))
-    return [run for run, _ in runs.most_common() if _UNUSUAL_SEPARATOR.fullmatch(run) and not _takes_text(run)][:3]
+    # Where every field after the first is empty, a separator such as ¦ or || never stands alone.
+    parts = [run[:size] for run in runs if len(set(run)) == 1 and _NEVER_TEXT.fullmatch(run) for size in (1, 2)]
+    marks = dict.fromkeys([*(run for run, _ in runs.most_common()), *parts])
+    return [mark for mark in marks if _UNUSUAL_SEPARATOR.fullmatch(mark) and not _takes_text(mark)][:3]
 
 
 def _takes_text(run: str) -> bool:
