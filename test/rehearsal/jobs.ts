@@ -1,4 +1,5 @@
-import { mkdtempSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { existsSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { ofType } from "../infra/support";
 import type { Account } from "./account";
@@ -25,6 +26,7 @@ export interface JobRun {
 
 const JAVA_OPTIONS = [
   "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:+UseSerialGC",
+  "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote", // Verifying Spark's classes slows every start.
   "-Dhttps.proxyHost=127.0.0.1 -Dhttps.proxyPort=9",
 ].join(" ");
 
@@ -50,7 +52,7 @@ export async function runJob(jobRun: JobRun): Promise<Ended> {
   await writeLogs(account, role, `${logs}/output`, `${logs}/error`);
 
   const script = await download(job.command.scriptLocation);
-  const { launcher, args, env, extras } = await (isShell ? pythonShell : spark)(jobRun, cwd, download);
+  const { launcher, args, env, extras } = await (isShell ? pythonShell : spark)(jobRun, download);
   const given = Object.entries<string>({ ...job.defaultArguments, ...workflow, ...extras }).flat();
   const options = {
     cwd,
@@ -77,20 +79,13 @@ async function pythonShell({ runtimes, job }: JobRun) {
   return { launcher: runtimes.shell, args, env: { PYTHONPATH: join(__dirname, "fakes/shell") }, extras: {} };
 }
 
-async function spark(jobRun: JobRun, cwd: string, download: (address: string) => Promise<string>) {
+async function spark(jobRun: JobRun, download: (address: string) => Promise<string>) {
   const { runtimes, job, folder, master = "local[2]" } = jobRun;
   expect(job.glueVersion).toBe("6.0");
   const given = job.defaultArguments;
-  const python = join(cwd, "venv/bin/python");
-  await outputOf(runtimes.spark, ["-m", "venv", "--without-pip", join(cwd, "venv")]);
-  const provided = [dirname(runtimes.sparkHome), join(__dirname, "fakes/spark")];
-  writeFileSync(join(cwd, "venv", SITE_PACKAGES, "glue.pth"), provided.join("\n"));
-  if (given["--additional-python-modules"]) {
-    await outputOf(python, ["-m", "zipfile", "--extract", await download(given["--additional-python-modules"]), cwd]);
-    expect(given["--python-modules-installer-option"]).toBe("--no-index");
-    const install = ["install", "--no-index", "--no-compile", "--find-links=wheels", "-r", "wheels/requirements.txt"];
-    await outputOf(python, ["-m", "pip", "--isolated", "--disable-pip-version-check", ...install], { cwd });
-  }
+  const bundle = given["--additional-python-modules"] && (await download(given["--additional-python-modules"]));
+  if (bundle) expect(given["--python-modules-installer-option"]).toBe("--no-index");
+  const python = await pythonWith(bundle, jobRun);
   const args = [
     ...["--master", master, ...sparkSettings(jobRun).flatMap((setting) => ["--conf", setting])],
     ...(given["--extra-py-files"] ? ["--py-files", await download(given["--extra-py-files"])] : []),
@@ -99,6 +94,23 @@ async function spark(jobRun: JobRun, cwd: string, download: (address: string) =>
   const env = { SPARK_HOME, SPARK_LOCAL_IP: "127.0.0.1", PYSPARK_PYTHON: python, REHEARSAL_BOOKMARKS: folder };
   const extras = { "--JOB_NAME": job.name, "--JOB_RUN_ID": jobRun.runId };
   return { launcher: join(SPARK_HOME, "bin/spark-submit"), args, env, extras };
+}
+
+/** Glue installs a job's bundle before every run. To save time, runs with the same bundle share one installation. */
+async function pythonWith(bundle: string | undefined, { runtimes, folder }: JobRun): Promise<string> {
+  const digest = bundle ? createHash("sha256").update(readFileSync(bundle)).digest("hex") : "plain";
+  const cwd = join(folder, `python-${digest}`);
+  const python = join(cwd, "venv/bin/python");
+  if (existsSync(cwd)) return python;
+  await outputOf(runtimes.spark, ["-m", "venv", "--without-pip", join(cwd, "venv")]);
+  const provided = [dirname(runtimes.sparkHome), join(__dirname, "fakes/spark")];
+  writeFileSync(join(cwd, "venv", SITE_PACKAGES, "glue.pth"), provided.join("\n"));
+  if (bundle) {
+    await outputOf(python, ["-m", "zipfile", "--extract", bundle, cwd]);
+    const install = ["install", "--no-index", "--no-compile", "--find-links=wheels", "-r", "wheels/requirements.txt"];
+    await outputOf(python, ["-m", "pip", "--isolated", "--disable-pip-version-check", ...install], { cwd });
+  }
+  return python;
 }
 
 function sparkSettings({ account, runtimes, job }: JobRun): string[] {
