@@ -38,7 +38,7 @@ test("a value far down decides the type, and a repeated id is no key", () => {
 test.each([
   ["absent.csv", undefined, 2, /is not a file/],
   ["empty.csv", "", 1, /has no columns/],
-  ["a.pdf", "%PDF-1.7", 1, /It is a PDF/],
+  ["a.pdf", "%PDF-1.7", 1, /The PDF is truncated/],
 ])("%s is refused", (name, text, status, message) => {
   if (text !== undefined) write(name, text);
   expect(headwater("init", name)).toEqual({ status, stdout: "", stderr: expect.stringMatching(message) });

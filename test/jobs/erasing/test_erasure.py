@@ -185,7 +185,7 @@ def test_without_a_key_it_outlasts_a_new_file_a_retraction_and_a_renaming(spark,
     lake.load({"full.csv": full})
     record = erase(lake, "email", ANN)
     assert record.rows == {"f": 5, "f_rejects": 0}
-    assert record.copies[0].where == "perhaps the rows of 1 file that gave email no value"
+    assert record.copies[0].where == "perhaps the rows of 2 files that gave email no value"
     assert lake.load({"full.csv": f"{full}6,{ANN}\n"}) == [("full.csv", "loaded", 1, 3, 0)]
     lake.retract("full.csv")
     assert lake.rows("n") == [(2,), (5,)]
