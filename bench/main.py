@@ -16,9 +16,18 @@ from bench.measuring import Bench
 from bench.similar import speed as similar
 from bench.text import suite as text
 
-SUITES = {"ingest": ingest.run, "load": beside_spark.run, "dlt": beside_dlt.run, "text": text.run}
-SUITES |= {"files": many_files.run, "nights": nights.thousand_nights, "upkeep": nights.upkeep, "similar": similar.run}
-SUITES |= {"small": small.run, "masks": masking.run}
+SUITES = {
+    "ingest": ingest.run,
+    "small": small.run,
+    "dlt": beside_dlt.run,
+    "load": beside_spark.run,
+    "text": text.run,
+    "masks": masking.run,
+    "files": many_files.run,
+    "nights": nights.thousand_nights,
+    "upkeep": nights.upkeep,
+    "similar": similar.run,
+}
 
 
 def main() -> None:

@@ -1,10 +1,11 @@
-"""A first load and then a merge, beside dlt. Each is timed as a whole process, so Spark's start counts."""
+"""A first load and then a merge, beside dlt. Ours run as whole processes, and again under `--watch`."""
 
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from bench.loading.crimes import delivery, follow_up, run_command
+from bench.loading.watching import watching
 from bench.measuring import Bench, Figures, Row, TimeLimit, compared, timed_command
 from bench.settings import ROOT
 from demo.samples.crime_rows import crime_tables
@@ -18,6 +19,11 @@ def run(bench: Bench) -> Iterator[Row]:
         f"First load of {rows:,} rows": delivery(bench.folder / "first", crime_tables(rows)),
         "Then a merge of as many, half of them new": follow_up(bench.folder / "merge", rows, rows // 2, rows // 2),
     }
+    few = bench.sized(10_000)
+    warm_up = [
+        delivery(bench.folder / "warm-first", crime_tables(few, first_id=1)),
+        delivery(bench.folder / "warm-merge", crime_tables(few, 1, first_id=few // 2)),
+    ]
 
     def one_round(folder: Path) -> Figures:
         figures = {}
@@ -28,9 +34,14 @@ def run(bench: Bench) -> Iterator[Row]:
                 script = [bench.peers, ROOT / "bench/peers/with_dlt.py", file, folder / kind, kind.lower()]
                 figures[f"{work}/dlt into {kind}"] = time_limit.timed(work + kind, script)
             figures[f"{work}/DuckDB's copy"] = timed_command([sys.executable, "-c", _COPY, file, folder / "copy"])
-        return figures
+        with watching(folder / "drop", folder / "warm-lake") as deliver:
+            for source in warm_up:
+                deliver(source)
+            return figures | {f"{work}/warm": deliver(source) for work, source in sources.items()}
 
     found = bench.medians(one_round)
     for work in sources:
         seconds = {name.partition("/")[2]: figure for name, figure in found.items() if name.startswith(work)}
-        yield compared(work, seconds.pop("ours"), seconds, "1")
+        cold, warm = seconds.pop("ours"), seconds.pop("warm")
+        yield compared(work, cold, seconds, "")
+        yield compared("The same under `--watch`", warm, dict(list(seconds.items())[:1]), "1")

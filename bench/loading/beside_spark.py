@@ -5,10 +5,13 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from bench.growing import append_copies
 from bench.loading.crimes import HEADWATER, curate_seconds, delivery, follow_up, in_parts, land
 from bench.loading.plain_spark import plain_load
 from bench.measuring import Bench, Figures, Row, bytes_in, compared, timed, timed_command
+from bench.settings import settings_for
 from demo.samples.crime_rows import crime_tables
+from headwater.lake.catalog import open_table
 from headwater.lake.session import local_session
 
 _PARTS = 20
@@ -40,22 +43,33 @@ def run(bench: Bench) -> Iterator[Row]:
         figures["plain parts"] = timed(lambda: plain_load(spark, parts, folder / "plain-parts"))
         figures["parts"] = curate_seconds(spark, parts, folder / "lake-parts", rows)
         figures["tenth"] = curate_seconds(spark, tenth, folder / "lake-tenth", rows // 10)
+        curate_seconds(spark, whole, folder / "lake-large", rows)
+        _grow_tenfold(folder / "lake-large")
+        figures["daily large"] = curate_seconds(spark, daily, folder / "lake-large", new + corrections)
         return figures
 
     _warm_up(bench)
     found = bench.medians(one_round)
     first = f"First load of {rows:,} rows"
-    yield compared(f"{first}, one file", found["whole"], {"plain Spark": found["plain whole"]}, "1.5")
+    yield compared(f"{first}, one file", found["whole"], {"plain Spark": found["plain whole"]}, "1.1")
     yield Row("Cores busy during that load", f"{found['busy']:.0%}")
-    yield compared(f"{first}, {_PARTS} files", found["parts"], {"plain Spark": found["plain parts"]}, "1.5")
+    yield compared(f"{first}, {_PARTS} files", found["parts"], {"plain Spark": found["plain parts"]}, "1.1")
     heap = spark.conf.get("spark.driver.memory")
     yield compared(f"{first}, in a heap of {heap}", found["whole"], {"a tenth of them": found["tenth"]}, "10")
     work = f"Then {new:,} new rows and {corrections:,} corrections"
-    yield compared(work, found["daily"], {"the first load": found["whole"]}, "0.10")
+    yield compared(work, found["daily"], {"the first load": found["whole"]}, "0.05")
     written, table = (f"{found[name] / 1e6:.1f} MB" for name in ("daily bytes", "table bytes"))
     yield Row("Bytes written for those", written, f"the table {table}")
-    work = "`headwater query` on a view of that table"
-    yield compared(work, found["query"], {"DuckDB": found["DuckDB"]}, "1.5, plus 1.5 s")
+    work = "The same delivery into ten times the table"
+    yield compared(work, found["daily large"], {"into the smaller": found["daily"]}, "1.5")
+    work = "`headwater query` on a view of the smaller table"
+    yield compared(work, found["query"], {"DuckDB": found["DuckDB"]}, "2")
+
+
+def _grow_tenfold(lake: Path) -> None:
+    settings = settings_for("crimes", lake)
+    table = open_table(local_session(), settings, settings.tables.main)
+    append_copies(table, table.read(), 9)
 
 
 def _warm_up(bench: Bench) -> None:

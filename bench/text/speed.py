@@ -9,6 +9,7 @@ from pathlib import Path
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
+from bench.growing import append_copies
 from bench.text.lake import Lake
 from bench.text.preparing import COLUMNS, as_a_script, as_the_job
 from bench.text.reviews import synthetic_reviews
@@ -29,8 +30,20 @@ def measure(spark: SparkSession, folder: Path, reviews: int) -> dict[str, float]
         _drain(prepare(rebalance(texts.limit(_WARM_UP_ROWS), _WARM_UP_ROWS)))
         seconds[name] = _timed(partial(_drain, prepare(rebalance(texts, reviews))))
     seconds["first"] = _timed(lake.enrich)
-    lake.add(list(synthetic_reviews(math.ceil(reviews / _OLD_PER_NEW), first_id=reviews)))
-    return seconds | {"incremental": _timed(lake.enrich)}
+    new = math.ceil(reviews / _OLD_PER_NEW)
+    seconds["incremental"] = _timed(lake.add(list(synthetic_reviews(new, first_id=reviews))).enrich)
+    _grow(lake, 9 * reviews)
+    lake.add(list(synthetic_reviews(new, first_id=reviews + new))).enrich()  # It compares all rows.
+    seconds["incremental large"] = _timed(lake.add(list(synthetic_reviews(new, first_id=reviews + 2 * new))).enrich)
+    return seconds
+
+
+def _grow(lake: Lake, more: int) -> None:
+    """Copies rows along with their results. Only those of three stars, which give no cause to train again."""
+    ids = lake.table("main").read().where("stars = 3").select("id").localCheckpoint()
+    copies = math.ceil(more / ids.count())
+    for table in map(lake.table, ("main", "text", "phrases")):
+        append_copies(table, table.read().join(ids, "id", "semi"), copies)
 
 
 def _in_batches(texts: DataFrame) -> DataFrame:

@@ -12,4 +12,6 @@ def run(bench: Bench) -> Iterator[Row]:
     seconds = bench.medians(lambda folder: measure(spark, folder, reviews))
     udf, first = {"Python UDF": seconds["prepare_udf"]}, {"the first enrichment": seconds["first"]}
     yield compared(f"Preparation and lexicon sentiment, {reviews:,} reviews", seconds["prepare"], udf, "0.33")
-    yield compared(f"Enriching {reviews // 200:,} new texts beside those", seconds["incremental"], first, "0.15")
+    yield compared(f"Enriching {reviews // 200:,} new texts beside those", seconds["incremental"], first, "0.04")
+    fewer = {"beside the fewer": seconds["incremental"]}
+    yield compared("The same beside ten times the texts", seconds["incremental large"], fewer, "2")
