@@ -19,7 +19,7 @@ export const ASSUMED = {
   manualRuns: 30,
   textsPerRun: 1000,
   charactersPerText: 500,
-  charactersPerCoreSecond: 10_000,
+  charactersPerCoreSecond: 5000,
   scannedPagesPerRun: 100,
   gigabytesPerFeed: 10,
   gigabytesPerRefresh: 0.1,

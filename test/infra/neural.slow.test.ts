@@ -18,10 +18,10 @@ describe("a stack", () => {
     expect(uploads(stack).sort()).toEqual(["model.zip", "spark-text-neural.gluewheels.zip"]);
     const { encoder } = settingsOf(stack, "enrich");
     expect(encoder).toMatchObject({ location: expect.stringMatching(/^s3:.*\/model\.zip$/), minutesPerRun: 60 });
-    // 1,000 texts of 500 characters take 12.5 seconds on one executor's four cores, and two DPUs are billed.
-    expect(renderPlan("dev", stack.resources)).toContain("$0.0021 for 1000 texts. Comprehend would take $1.0000.");
+    // 1,000 texts of 500 characters take 25 seconds on one executor's four cores, and two DPUs are billed.
+    expect(renderPlan("dev", stack.resources)).toContain("$0.0043 for 1000 texts. Comprehend would take $1.0000.");
     expect(monthlyCosts(stack.resources)).toContainEqual(
-      expect.objectContaining({ service: "Glue, encoding texts", dollars: 0.06 }),
+      expect.objectContaining({ service: "Glue, encoding texts", dollars: 0.13 }),
     );
   });
 
