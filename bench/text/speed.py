@@ -1,8 +1,6 @@
 """How long enrichment takes: preparation beside a plain UDF, and a small delivery beside the first."""
 
 import math
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +8,7 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from bench.growing import append_copies
+from bench.measuring import timed
 from bench.text.lake import Lake
 from bench.text.preparing import COLUMNS, as_a_script, as_the_job
 from bench.text.reviews import synthetic_reviews
@@ -28,13 +27,13 @@ def measure(spark: SparkSession, folder: Path, reviews: int) -> dict[str, float]
     seconds = {}
     for name, prepare in {"prepare": _in_batches, "prepare_udf": _row_by_row}.items():
         _drain(prepare(rebalance(texts.limit(_WARM_UP_ROWS), _WARM_UP_ROWS)))
-        seconds[name] = _timed(partial(_drain, prepare(rebalance(texts, reviews))))
-    seconds["first"] = _timed(lake.enrich)
+        seconds[name] = timed(partial(_drain, prepare(rebalance(texts, reviews))))
+    seconds["first"] = timed(lake.enrich)
     new = math.ceil(reviews / _OLD_PER_NEW)
-    seconds["incremental"] = _timed(lake.add(list(synthetic_reviews(new, first_id=reviews))).enrich)
+    seconds["incremental"] = timed(lake.add(list(synthetic_reviews(new, first_id=reviews))).enrich)
     _grow(lake, 9 * reviews)
     lake.add(list(synthetic_reviews(new, first_id=reviews + new))).enrich()  # It compares all rows.
-    seconds["incremental large"] = _timed(lake.add(list(synthetic_reviews(new, first_id=reviews + 2 * new))).enrich)
+    seconds["incremental large"] = timed(lake.add(list(synthetic_reviews(new, first_id=reviews + 2 * new))).enrich)
     return seconds
 
 
@@ -56,9 +55,3 @@ def _row_by_row(texts: DataFrame) -> DataFrame:
 
 def _drain(rows: DataFrame) -> None:
     rows.write.format("noop").mode("overwrite").save()
-
-
-def _timed(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
