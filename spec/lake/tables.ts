@@ -60,11 +60,11 @@ export function rowKeyOf({ key, load }: Feed): string[] {
 }
 
 /**
- * Curate's own record of deleted keys, which keeps an older row from reviving one. No feed's name can start with an
- * underscore, so this name is never taken.
+ * Curate's own record of deleted keys, which keeps an older row from reviving one. It also has the keys whose winner
+ * is an erased row. No feed's name can start with an underscore, so this name is never taken.
  */
 export function deletesTableOf(feed: Feed): Table {
-  const columns = columnsOf({ row_key: "string", latest: "string", run: "bigint" });
+  const columns = columnsOf({ row_key: "string", latest: "string", run: "bigint", is_erased: "boolean" });
   return { name: `_${feed.name}_deletes`, columns, partitionBy: [] };
 }
 

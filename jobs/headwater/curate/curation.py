@@ -69,9 +69,10 @@ class Curation:
             self._planner.rebuild()
         last_batch = manifests[-1].batch if manifests else self._record.last_batch
         with ExitStack() as stack:
-            has_rows = self._summary.last_applied is not None
+            # Most of a later snapshot's rows are unchanged, and only all their values can show that.
+            is_repeating = mode_of(self._settings.feed) == "snapshot" and self._summary.last_applied is not None
             validation = Validation(
-                self._spark, self._settings, self._feeds, stack, digests=has_rows, recogniser=self._recogniser
+                self._spark, self._settings, self._feeds, stack, compares_all=is_repeating, recogniser=self._recogniser
             )
             writer = Writer(self._settings, self._tables, validation, stack)
             plan = self._planner.decide(writer)

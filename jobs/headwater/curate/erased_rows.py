@@ -109,9 +109,7 @@ class Search:
         ids = {DeliveryId(*row) for row in stored.select(*POSITION).distinct().collect()}
         deliveries = self._deliveries(ids)
         with ExitStack() as stack:
-            validation = Validation(
-                stored.sparkSession, self._settings, self._feeds, stack, digests=False, erased=erased
-            )
+            validation = Validation(stored.sparkSession, self._settings, self._feeds, stack, erased=erased)
             readings = validation.read(deliveries)
             readable = [it for it in deliveries if not readings[it.id].held]
             theirs = validation.findings(readable).where(F.col("hw_kind") >= int(Kind.ERASED))

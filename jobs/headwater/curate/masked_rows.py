@@ -44,7 +44,7 @@ def masked_deletions(rows: DataFrame, key: Mapping[str, str], masks: Masks, name
     """`key` has the types of the key's columns, in the order in which `row_key` has their values."""
     parts = F.from_json("row_key", "array<string>")
     values = (F.get(parts, at).cast(spark_type(kind)).alias(name) for at, (name, kind) in enumerate(key.items()))
-    masked = _masked(rows.select(*values, F.struct("latest", "run").alias("hw_rest")), masks, names)
+    masked = _masked(rows.select(*values, F.struct("latest", "run", "is_erased").alias("hw_rest")), masks, names)
     row_key = F.to_json(F.array(*(F.col(f"`{name}`").cast("string") for name in key)))
     return masked.select(row_key.alias("row_key"), "hw_rest.*")
 

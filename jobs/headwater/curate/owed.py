@@ -55,7 +55,7 @@ def pay(
     rejecting = [it for it in deliveries if it.reading and it.reading.counts.rejected and not it.is_retracted]
     tables.rejects.ensure()
     with ExitStack() as stack:
-        validation = validation or Validation(spark, settings, state.accepted.feeds, stack, digests=False)
+        validation = validation or Validation(spark, settings, state.accepted.feeds, stack)
         validation.read([delivery for delivery in rejecting if delivery.id not in validation.verdicts])
         tables.replace_rejects(may_have_rows(owed.rejects), validation.rejects(rejecting) if rejecting else None)
 

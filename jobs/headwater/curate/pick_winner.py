@@ -20,14 +20,16 @@ _THE_END: Position = ("~", 0)
 class Kind(IntEnum):
     EARLIER_DELETION = 0
     """Stands for deletions in earlier runs: `latest` is the least value that a row needs to bring the key back."""
-    STORED = 1
-    ROW = 2
-    DELETION = 3
-    REJECTED = 4
+    EARLIER_ERASED = 1
+    """Stands for an erased row that won in an earlier run. Without a `latest`, it says that this row is gone."""
+    STORED = 2
+    ROW = 3
+    DELETION = 4
+    REJECTED = 5
     """A snapshot has the key, in a row that cannot be loaded."""
-    ERASED = 5
+    ERASED = 6
     """A row of a person who was erased. It competes like any other, and where it wins the key has no row."""
-    ERASED_DELETION = 6
+    ERASED_DELETION = 7
     """Such a row that is marked as a deletion."""
 
 
@@ -49,6 +51,7 @@ class Snapshots:
 
     def __init__(self, covered: Mapping[Position, tuple[int, Collection[Hashable]]]) -> None:
         """For each snapshot: which of `Event.scopes` it goes by, and the values that it has there."""
+        self._all = sorted(covered)
         self._covering: dict[tuple[int, Hashable], list[Position]] = defaultdict(list)
         for delivery, (scope, values) in sorted(covered.items()):
             for value in values:
@@ -61,6 +64,10 @@ class Snapshots:
             if (at := bisect_right(deliveries, after)) < len(deliveries):
                 found.append(deliveries[at])
         return min(found, default=None)
+
+    def first_of_any_scope(self, after: Position) -> Position | None:
+        at = bisect_right(self._all, after)
+        return self._all[at] if at < len(self._all) else None
 
 
 @dataclass
@@ -83,6 +90,8 @@ class Resolution(NamedTuple):
     winner: Event | None
     floor: Event | None
     """Its `latest` is the least that a row needs from now on, since the key was deleted at that value."""
+    erased: Event | None
+    """An erased row that wins. It is not stored, so its `latest` has to be kept, to keep older versions out."""
 
 
 def pick_winner(events: Iterable[Event], snapshots: Snapshots, tally: Tally) -> Resolution:
@@ -114,26 +123,31 @@ class _Key:
 
     @property
     def shown(self) -> Event | None:
-        return None if self.row and self.row.kind == Kind.ERASED else self.row
+        return None if self.row and self.row.kind in (Kind.ERASED, Kind.EARLIER_ERASED) else self.row
 
     def resolution(self) -> Resolution:
-        """An erased winner is not stored, so a floor has to keep older versions out of its place."""
-        if self.row and not self.shown:
-            self._raise_floor(self.row)
-        return Resolution(self.shown, self.floor)
+        return Resolution(self.shown, self.floor, None if self.shown else self.row)
 
     def restore(self, events: Iterable[Event]) -> None:
         for event in events:
             if event.kind == Kind.EARLIER_DELETION:
                 self._raise_floor(event)
+            elif event.kind == Kind.EARLIER_ERASED:
+                self.row = None if event.latest is None else event
             elif self._beats_row(event):
                 self.row, self.effective, self.unchanged = event, [], []
 
     def apply_snapshots(self, before: Position) -> None:
-        """A snapshot that stands for the row, and lacks its key, deletes it."""
-        snapshot = self._snapshots.first(self.row, self.last_seen) if self.row else None
+        """A snapshot that stands for the row, and lacks its key, deletes it.
+
+        An erased row's scope is among the values that must not be kept, so every snapshot stands for such a row.
+        """
+        if self.row is None:
+            return
+        snapshots, shown = self._snapshots, self.shown
+        snapshot = snapshots.first(shown, self.last_seen) if shown else snapshots.first_of_any_scope(self.last_seen)
         if snapshot and snapshot < before:
-            if self.shown:
+            if shown:
                 self._tally.deleted[snapshot] += 1
             self.row, self.effective, self.unchanged = None, [], []
 

@@ -28,7 +28,7 @@ def real_values(
     lenient = {digest: replace(version, max_reject_rate=1) for digest, version in feeds.items()}
     with ExitStack() as stack:
         nobody = Erased(b"", [], feed)
-        validation = Validation(positions.sparkSession, unmasked, lenient, stack, digests=False, erased=nobody)
+        validation = Validation(positions.sparkSession, unmasked, lenient, stack, erased=nobody)
         readings = validation.read(deliveries)
         rows = validation.rows([it for it in deliveries if not readings[it.id].held])
         theirs = rows.join(positions, positions.columns, "left_semi").select(*(f"`{name}`" for name in names))

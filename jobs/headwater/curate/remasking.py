@@ -102,7 +102,8 @@ class Remasking:
         done = f"{','.join(names)} after run {run}"
         if names and deletes.exists() and deletes.properties().get(_REHASHED) != done:
             key = {name: stored.types[name] for name in sorted(stored.key)}
-            deletes.recreate(masked_deletions(deletes.read(), key, self._masks, names), {_REHASHED: done})
+            rows = masked_deletions(deletes.read_as_specified(), key, self._masks, names)
+            deletes.recreate(rows, {_REHASHED: done})
 
 
 def _concealed(reading: Reading) -> Reading:

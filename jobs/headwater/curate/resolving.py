@@ -1,16 +1,19 @@
 """Runs pick_winner.py on the executors, over batches of events that are sorted by key."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import IntEnum
-from itertools import pairwise, repeat
+from itertools import chain, islice, product, repeat
 from typing import Any
 
 import msgspec
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from headwater.curate.pick_winner import Event, Kind, Position, Snapshots, Tally, pick_winner
+from headwater.curate.pick_winner import Event, Kind, Position, Resolution, Snapshots, Tally, pick_winner
+
+Rows = np.typing.NDArray[np.intp]
 
 _COUNTS = ("loaded", "unchanged", "added", "deleted", "erased", "kept")
 
@@ -18,31 +21,34 @@ _COUNTS = ("loaded", "unchanged", "added", "deleted", "erased", "kept")
 class Outcome(IntEnum):
     LOST = 0
     """A delivered row that is not written."""
-    REMOVED = 1
+    REPLACED = 1
+    """A stored row whose key gets another."""
+    REMOVED = 2
     """A stored row whose key is deleted."""
-    FLOOR = 2
-    SUMMARY = 3
+    FLOOR = 3
+    ERASED_WINS = 4
+    ERASED_IS_GONE = 5
+    """An erased row that won in an earlier run, and no longer does."""
+    SUMMARY = 6
 
 
 class PartitionSummary(msgspec.Struct):
     resolved: dict[int, int] = {}
     """How many rows of each split were resolved."""
     lost: dict[int, int] = {}
-    replaced: int = 0
-    removed: int = 0
-    floors: int = 0
+    outcomes: dict[int, int] = {}
+    stored_batches: set[str] = set()
     counts: list[tuple[str, Position, int]] = []
     repeats: list[Position] = []
 
     @classmethod
     def combined(cls, summaries: Iterable["PartitionSummary"]) -> "PartitionSummary":
-        whole = cls(Counter(), Counter())
+        whole = cls(Counter(), Counter(), Counter())
         for it in summaries:
             whole.resolved.update(it.resolved)
             whole.lost.update(it.lost)
-            whole.replaced += it.replaced
-            whole.removed += it.removed
-            whole.floors += it.floors
+            whole.outcomes.update(it.outcomes)
+            whole.stored_batches |= it.stored_batches
             whole.counts += it.counts
             whole.repeats += it.repeats
         return whole
@@ -59,39 +65,83 @@ def resolve_keys(
 ) -> Iterator[pa.RecordBatch]:
     """Yields the events that have an outcome, and for each batch one row with a summary."""
     for batch in _whole_keys(batches):
-        tally, summary = Tally(), PartitionSummary(Counter(), Counter())
-        events, splits = _events(batch, scopes), _values(batch["hw_split"])
-        starts = np.flatnonzero(batch["hw_is_first"].to_numpy(zero_copy_only=False)).tolist()
-        outcomes: list[tuple[int, Outcome]] = []
-        for start, end in pairwise([*starts, len(events)]):
-            outcomes += _outcomes(events[start:end], snapshots, tally, summary)
-        summary.resolved.update(splits[it.at] for it in events if it.kind in (Kind.ROW, Kind.DELETION))
-        summary.lost.update(splits[at] for at, outcome in outcomes if outcome == Outcome.LOST)
-        summary.counts = [(name, id, count) for name in _COUNTS for id, count in getattr(tally, name).items()]
-        summary.repeats = list(tally.repeats)
-        rows, kinds = zip(*outcomes, (0, Outcome.SUMMARY), strict=True)
-        summaries = pa.array([*repeat(None, len(outcomes)), msgspec.json.encode(summary)], pa.binary())
-        passed = batch.select([*key, "hw_latest", "hw_split", "hw_row"]).take(list(rows))
-        yield passed.append_column("hw_outcome", pa.array(kinds, pa.int32())).append_column("hw_summary", summaries)
+        tallies: dict[int, Tally] = defaultdict(Tally)  # By how many keys each count stands for.
+        rows: list[int] = []
+        outcomes: list[Outcome] = []
+        for starts, events in _alike_keys(batch, scopes):
+            for event, outcome in _outcomes(events, pick_winner(events, snapshots, tallies[len(starts)])):
+                offset = event.at - events[0].at
+                rows += [start + offset for start in starts]
+                outcomes += [outcome] * len(starts)
+        summary = msgspec.json.encode(_summary(batch, rows, outcomes, tallies))
+        passed = batch.select([*key, "hw_latest", "hw_split", "hw_row"]).take([*rows, 0])
+        passed = passed.append_column("hw_outcome", pa.array([*outcomes, Outcome.SUMMARY], pa.int32()))
+        yield passed.append_column("hw_summary", pa.array([*repeat(None, len(rows)), summary], pa.binary()))
 
 
-def _outcomes(
-    events: Sequence[Event], snapshots: Snapshots, tally: Tally, summary: PartitionSummary
-) -> Iterator[tuple[int, Outcome]]:
-    winner, floor = pick_winner(events, snapshots, tally)
+def _outcomes(events: Sequence[Event], resolution: Resolution) -> Iterator[tuple[Event, Outcome]]:
+    winner, floor, erased = resolution
+    earlier_erased = None
     for event in events:
-        if event is winner:
-            continue
-        if event.kind in (Kind.ROW, Kind.DELETION):
-            yield event.at, Outcome.LOST
-        elif event.kind == Kind.STORED and winner:
-            summary.replaced += 1
-        elif event.kind == Kind.STORED:
-            summary.removed += 1
-            yield event.at, Outcome.REMOVED
+        if event.kind in (Kind.ROW, Kind.DELETION) and event is not winner:
+            yield event, Outcome.LOST
+        elif event.kind == Kind.STORED and event is not winner:
+            yield event, Outcome.REPLACED if winner else Outcome.REMOVED
+        elif event.kind == Kind.EARLIER_ERASED:
+            earlier_erased = event
     if floor and floor.kind != Kind.EARLIER_DELETION:
-        summary.floors += 1
-        yield floor.at, Outcome.FLOOR
+        yield floor, Outcome.FLOOR
+    before, now = (event.latest if event else None for event in (earlier_erased, erased))
+    if erased and now != before:
+        yield erased, Outcome.ERASED_WINS
+    elif earlier_erased and now != before:
+        yield earlier_erased, Outcome.ERASED_IS_GONE
+
+
+def _summary(
+    batch: pa.RecordBatch, rows: list[int], outcomes: list[Outcome], tallies: Mapping[int, Tally]
+) -> PartitionSummary:
+    kinds, splits = batch["hw_kind"].to_numpy(), batch["hw_split"].to_numpy()
+    lost = [row for row, outcome in zip(rows, outcomes, strict=True) if outcome == Outcome.LOST]
+    return PartitionSummary(
+        resolved=Counter(splits[(kinds == Kind.ROW) | (kinds == Kind.DELETION)].tolist()),
+        lost=Counter(splits[lost].tolist()),
+        outcomes=Counter(outcomes),
+        stored_batches=set(batch["hw_batch"].filter(kinds == Kind.STORED).unique().to_pylist()),
+        counts=[
+            (name, delivery, count * keys)
+            for keys, tally in tallies.items()
+            for name in _COUNTS
+            for delivery, count in getattr(tally, name).items()
+        ],
+        repeats=[delivery for tally in tallies.values() for delivery in tally.repeats],
+    )
+
+
+def _alike_keys(batch: pa.RecordBatch, scopes: int) -> Iterator[tuple[list[int], list[Event]]]:
+    """Groups of keys that the rules cannot tell apart: the row at which each key starts, and one key's events."""
+    starts = np.flatnonzero(batch["hw_is_first"].to_numpy(zero_copy_only=False))
+    ends = np.append(starts[1:], batch.num_rows)
+    groups = _grouped(batch, scopes, starts, ends)
+    end_of = dict(zip(starts.tolist(), ends.tolist(), strict=True))
+    examples = [range(start, end_of[start]) for start, *_ in groups]
+    events = iter(_events(batch.take(list(chain.from_iterable(examples))), scopes))
+    return ((group, list(islice(events, len(rows)))) for group, rows in zip(groups, examples, strict=True))
+
+
+def _grouped(batch: pa.RecordBatch, scopes: int, starts: Rows, ends: Rows) -> list[list[int]]:
+    """Most keys have one or two events, and the rules only compare their latestBy and digest. Others stay apart."""
+    first, last = batch.take(starts), batch.take(ends - 1)
+    exact = ["hw_batch", "hw_delivery", "hw_kind", *(f"hw_scope_{at}" for at in range(scopes))]
+    traits = [
+        np.where(ends - starts > 2, starts, starts - ends),
+        *(side[name] for side in (first, last) for name in exact),
+        *(pc.greater_equal(one["hw_latest"], other["hw_latest"]) for one, other in product((first, last), repeat=2)),
+        pc.equal(first["hw_digest"], last["hw_digest"]),
+    ]
+    names = [str(at) for at in range(len(traits))]
+    grouped = pa.table([*traits, starts], [*names, "start"]).group_by(names, use_threads=False)
+    return list(grouped.aggregate([("start", "list")])["start_list"].to_pylist())
 
 
 def _whole_keys(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:

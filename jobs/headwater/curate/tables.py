@@ -53,8 +53,7 @@ class CuratedTables:
         return {DeliveryId(load.hw_batch, load.hw_delivery): load for load in loads}
 
     def write_log(self, loads: Sequence[Load], *, are_new: bool) -> None:
-        stored = self.loads.ensure().stored_types()
-        self.loads.alter([column.name for column in self.loads.spec.columns if column.name not in stored], [])
+        self.loads.ensure_columns()
         if not loads:
             return
         rows = self.loads.frame(list(map(msgspec.structs.asdict, loads)))
@@ -75,22 +74,29 @@ class CuratedTables:
     # Deleted keys
 
     def earlier_deletions(self, delivered: DataFrame, feed: Feed) -> DataFrame | None:
-        """Those of the delivered keys that earlier runs deleted, with latestBy as it was then."""
+        """The key, latestBy, `hw_run` and `hw_is_erased` of what earlier runs have left.
+
+        Those are the deletions of the delivered keys, and all erased rows that won, since a snapshot may drop any.
+        """
         if not self.deleting_runs or not feed.latest_by:
             return None
         is_valid = F.col("run").between(self.deleting_runs[0], self.deleting_runs[-1])
-        deleted = (
-            self.deletes.read()
-            .where(is_valid)
-            .select(F.col("row_key").alias("hw_key"), F.col("latest").alias("hw_text"))
+        valid, is_erased = self.deletes.read_as_specified().where(is_valid), F.col("is_erased").eqNullSafe(True)
+        wanted = valid.where(~is_erased).join(delivered.select(_key_text(feed).alias("row_key")), "row_key", "semi")
+        parts = F.from_json("row_key", "array<string>")
+        texts = {name: F.get(parts, at) for at, name in enumerate(sorted(feed.key))}
+        texts.setdefault(feed.latest_by, F.col("latest"))
+        return wanted.unionByName(valid.where(is_erased)).select(
+            *(text.cast(delivered.schema[name].dataType).alias(name) for name, text in texts.items()),
+            F.col("run").alias("hw_run"),
+            is_erased.alias("hw_is_erased"),
         )
-        rows = delivered.withColumn("hw_key", _key_text(feed)).join(deleted, "hw_key", "inner")
-        return rows.withColumn(feed.latest_by, F.col("hw_text").cast(delivered.schema[feed.latest_by].dataType))
 
     def add_deletions(self, deletions: DataFrame, feed: Feed, run: int) -> None:
         """Keys and values are kept as text, so that the table outlasts a change of their types."""
-        columns = (_key_text(feed).alias("row_key"), F.col("hw_latest").alias("latest"), F.lit(run).alias("run"))
-        self.deletes.ensure().append(deletions.select(*columns))
+        columns = {"row_key": _key_text(feed), "latest": F.col("hw_latest"), "is_erased": F.col("hw_is_erased")}
+        rows = deletions.select(*(value.alias(name) for name, value in columns.items()), F.lit(run).alias("run"))
+        self.deletes.ensure_columns().append(rows)
 
     def drop_stale_deletions(self) -> None:
         """Removes what a crashed run added, and what a rebuild has worked out anew."""
@@ -102,6 +108,12 @@ class CuratedTables:
 def in_batches(ids: Collection[DeliveryId]) -> str:
     """A condition on `stored` that lets Iceberg skip the files of earlier and later batches."""
     return f"stored.hw_batch BETWEEN '{min(ids).batch}' AND '{max(ids).batch}'"
+
+
+def of_batches(batches: Collection[str]) -> str:
+    """Like `in_batches`, but it also skips the files of the batches in between."""
+    listed = ", ".join(f"'{batch}'" for batch in sorted(batches))
+    return f"stored.hw_batch IN ({listed})" if batches else "false"
 
 
 def _key_text(feed: Feed) -> Column:

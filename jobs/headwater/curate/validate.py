@@ -44,11 +44,10 @@ class Validation:
         feeds: Mapping[str, Feed],
         stack: ExitStack,
         *,
-        digests: bool,
+        compares_all: bool = False,
         erased: Erased | None = None,
         recogniser: "Recogniser | None" = None,
     ) -> None:
-        """Without `digests`, reading is quicker, and all rows have the same `hw_digest` until `add_digests`."""
         self.verdicts: dict[DeliveryId, Verdict] = {}
         self.partial_snapshots: set[DeliveryId] = set()
         """Those that must delete nothing."""
@@ -59,8 +58,9 @@ class Validation:
         self._stack = stack
         self._erased = erased or Erased.of(settings)
         self._recogniser = recogniser
-        self.has_digests = digests and bool(settings.feed.key)
         self._deciding = deciding_columns(settings.feed, self._feeds.values())
+        self.compared = value_columns(settings.feed) if compares_all else self._deciding
+        """The columns behind `hw_digest`. With only the deciding ones, reading and masking are quicker."""
         self._numbers = count()
         self._final_splits: dict[int, tuple[Split, Feed]] = {}
         self._findings: list[DataFrame] = []
@@ -103,9 +103,13 @@ class Validation:
                 readings[delivery.id] = self._reading(delivery, verdict, [summaries[number] for number in splits])
         return readings
 
-    def add_digests(self) -> None:
+    @property
+    def compares_all(self) -> bool:
+        return self.compared != self._deciding
+
+    def compare_all(self) -> None:
         """Reads everything again that has been read so far."""
-        self.has_digests = True
+        self.compared = value_columns(self._settings.feed)
         self._findings = [self._stack.enter_context(cached(self._findings_in(self._final_splits)))]
 
     def findings(self, deliveries: Iterable[Delivery]) -> DataFrame:
@@ -143,12 +147,11 @@ class Validation:
         return {number: msgspec.json.decode(summary, type=SplitSummary) for number, summary in rows}
 
     def _findings_in(self, splits: Mapping[int, tuple[Split, Feed]]) -> DataFrame:
-        feed = self._settings.feed
-        names = value_columns(feed) if self.has_digests else self._deciding
+        names = self.compared
         columns = ", ".join([_POSITION, *self._typed(names), _FINDINGS])
         rows = distribute(self._spark, self._settings, splits, partial(validate_split, names), columns)
-        digest = digest_of(value_columns(feed)) if self.has_digests else F.lit(0).cast("bigint")
-        return rows.withColumn("hw_digest", digest).drop(*(name for name in names if name not in self._deciding))
+        rows = rows.withColumn("hw_digest", digest_of(names))
+        return rows.drop(*(name for name in names if name not in self._deciding))
 
     def _reading(self, delivery: Delivery, verdict: Verdict, summaries: Sequence[SplitSummary]) -> Reading:
         assert delivery.reading
@@ -204,5 +207,5 @@ def deciding_columns(feed: Feed, versions: Iterable[Feed]) -> list[str]:
 
 def digest_of(names: Sequence[str]) -> Column:
     """Equal for rows whose values are. Spark's hash skips nulls, so each column's being null is hashed too."""
-    values = [F.sort_array(F.map_entries(name)) if name == "hw_extra" else F.col(f"`{name}`") for name in names]
-    return F.xxhash64(F.lit(0), *values, *(value.isNull() for value in values))
+    values = ["sort_array(map_entries(hw_extra))" if name == "hw_extra" else f"`{name}`" for name in names]
+    return F.expr(f"xxhash64({', '.join(['0', *values, *(f'{value} IS NULL' for value in values)])})")

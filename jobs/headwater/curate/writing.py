@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import ExitStack
+from functools import partial
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
@@ -36,13 +37,16 @@ class Writer:
         return self._validation.read(deliveries)
 
     def tally(self, plan: Plan) -> Tally:
-        is_empty = not plan.add and not plan.rebuilds
-        self._merge = None if is_empty else Merge(plan, self._validation, self._tables, self._feed, self._stack)
-        tally = self._merge.tally if self._merge else Tally()
-        if tally.repeats and not self._validation.has_digests:  # Deliveries share keys, so their values matter.
-            self._validation.add_digests()
-            return self.tally(plan)
-        return tally
+        """Rows that differ in latestBy are told apart without their other columns, which are dear to read."""
+        if not plan.add and not plan.rebuilds:
+            self._merge = None
+            return Tally()
+        merge = partial(Merge, plan, self._validation, self._tables, self._feed, self._stack)
+        self._merge = merge()
+        if self._merge.tally.repeats and not self._validation.compares_all:
+            self._validation.compare_all()
+            self._merge = merge(self._merge.stored_batches)
+        return self._merge.tally
 
     def stored_rows(self) -> int:
         return self._tables.main.read().count() if self._tables.main.exists() else 0

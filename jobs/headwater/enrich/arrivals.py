@@ -13,7 +13,7 @@ from pyspark.sql import functions as F
 
 from headwater.lake.commits import counts_since, current_snapshot, rows_at
 from headwater.lake.frames import broadcast_if_few, cached
-from headwater.lake.merge_pruning import pruning
+from headwater.lake.merge_pruning import Keys
 from headwater.lake.table import Table
 from headwater.values import Value
 
@@ -65,7 +65,7 @@ def _found(main: Table, key: list[str], since: Position, most: float, stack: Exi
     position = Position(snapshot, max(last_batch, since.last_batch))
     if not expected.deleted:
         return Arrivals(key, rows, count, position)
-    arrivals = Arrivals(key, rows, count, position, pruning(rows.select(*key), count).in_range)
+    arrivals = Arrivals(key, rows, count, position, Keys(rows.select(*key), count).in_range())
     replaced = stack.enter_context(cached(arrivals.with_same_keys(rows_at(main, since.snapshot))))
     is_complete = replaced.count() == expected.deleted
     return Arrivals(key, rows, count, position, arrivals.key_range, replaced) if is_complete else None

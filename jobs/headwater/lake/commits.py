@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from pyspark.sql import DataFrame
 
-from headwater.lake.table import Table
+from headwater.lake.table import Table, dict_of
 
 
 class RowCounts(NamedTuple):
@@ -26,7 +26,7 @@ def counts_since(table: Table, snapshot_id: int) -> RowCounts | None:
     iceberg, added, deleted = table.iceberg(), 0, 0
     snapshot = iceberg.currentSnapshot()
     while snapshot and snapshot.snapshotId() != snapshot_id:
-        summary = dict(snapshot.summary())
+        summary = dict_of(table.spark, snapshot.summary())
         if summary.keys() & {"deleted-data-files", "removed-delete-files", "added-equality-deletes"}:
             return None
         added += int(summary.get("added-records", 0))

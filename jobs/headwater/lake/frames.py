@@ -53,3 +53,8 @@ def frozen(rows: DataFrame) -> Iterator[DataFrame]:
         yield copy
     finally:
         copy._jdf.logicalPlan().rdd().unpersist(False)
+
+
+def is_frozen_empty(rows: DataFrame) -> bool:
+    """For what `frozen` gave. `isEmpty` would plan a query, and run a job for every few partitions."""
+    return bool(rows._jdf.logicalPlan().rdd().count() == 0)

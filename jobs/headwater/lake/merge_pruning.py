@@ -1,7 +1,6 @@
-"""Spares a small merge the shuffle of the whole table, which Spark would do for a merge that also inserts."""
+"""What the driver can learn from a merge's keys, to spare Spark the scan and the shuffle of the whole table."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -10,34 +9,56 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 _MOST_KEYS = 100_000
+_MOST_HASHES = 10_000_000
 _SLOTS_PER_KEY = 16
 _WIDE_GAP = 0.1
 """As a share of the keys' whole span, so there are at most ten ranges."""
 
 
-class Pruning(NamedTuple):
-    """SQL conditions that hold for each `stored` row with one of some keys."""
+class Keys:
+    """Some keys, of which there are about `count`. The conditions are SQL, and hold for each `stored` row with one."""
 
-    in_range: str = "true"
-    """Lets Iceberg skip whole files."""
-    bloom_filter: Sequence[str] = ()
-    """Holds for about 1% of the other rows. It is long, and so slows the planning of a query."""
+    def __init__(self, keys: DataFrame, count: int) -> None:
+        self._keys = keys
+        self._count = count
+        self._first = f"`{keys.columns[0]}`"
+        self._hash = f"xxhash64({', '.join(f'stored.`{name}`' for name in keys.columns)})"
 
-    @property
-    def conditions(self) -> list[str]:
-        return [self.in_range, *self.bloom_filter]
+    def in_range(self) -> str:
+        """Lets Iceberg skip whole files."""
+        if self._count <= _MOST_KEYS:
+            ranges = ranges_of(self._collected["first"])
+        else:
+            ranges = [tuple(self._keys.agg(F.min(self._first), F.max(self._first)).toArrow().to_pylist()[0].values())]
+        _, kind = self._keys.dtypes[0]
+        bounds = (f"{_literal(low, kind)} AND {_literal(high, kind)}" for low, high in ranges)
+        return f"({' OR '.join(f'stored.{self._first} BETWEEN {it}' for it in bounds)})"
 
+    def bloom_filter(self) -> list[str]:
+        """Holds for about 1% of the other rows. It is long, and so slows the planning of a query.
 
-def pruning(keys: DataFrame, count: int) -> Pruning:
-    if count > _MOST_KEYS:
-        return Pruning()
-    first, kind = keys.dtypes[0]
-    found = keys.select(first, F.xxhash64(*keys.columns)).toArrow()
-    ranges = (
-        f"stored.`{first}` BETWEEN {_literal(low, kind)} AND {_literal(high, kind)}"
-        for low, high in ranges_of(found.column(0))
-    )
-    return Pruning(f"({' OR '.join(ranges)})", _bloom_filter(found.column(1).to_numpy(), keys.columns))
+        Spark's own is not open to SQL, and an IN list of this length takes seconds to plan.
+        """
+        if self._count > _MOST_KEYS:
+            return []
+        hashes, shifts = self._collected["hash"].to_numpy(), (0, 32)
+        slots = np.zeros(_SLOTS_PER_KEY * len(hashes), np.uint8)
+        for shift in shifts:
+            slots[(hashes >> shift) % len(slots)] = 1
+        positions = (f"CAST(pmod(shiftright({self._hash}, {shift}), {len(slots)}) AS int) + 1" for shift in shifts)
+        return [f"substring(X'{slots.tobytes().hex()}', {position}, 1) = X'01'" for position in positions]
+
+    def are_surely_distinct(self) -> bool:
+        """Sorting their hashes here is far quicker than a shuffle."""
+        if self._count > _MOST_HASHES:
+            return False
+        hashes = np.sort(self._collected["hash"].to_numpy())
+        return not np.any(hashes[1:] == hashes[:-1])
+
+    @cached_property
+    def _collected(self) -> pa.Table:
+        first = [f"{self._first} AS first"] if self._count <= _MOST_KEYS else []
+        return self._keys.alias("stored").selectExpr(f"{self._hash} AS hash", *first).toArrow()
 
 
 def ranges_of(values: pa.ChunkedArray) -> list[tuple[object, object]]:
@@ -48,16 +69,6 @@ def ranges_of(values: pa.ChunkedArray) -> list[tuple[object, object]]:
     gaps = np.diff(numbers.astype(np.float64))
     ends = np.flatnonzero(gaps > max(1, _WIDE_GAP * gaps.sum()))
     return [(int(part[0]), int(part[-1])) for part in np.split(numbers, ends + 1)]
-
-
-def _bloom_filter(hashes: np.typing.NDArray[np.int64], key: Sequence[str]) -> list[str]:
-    """Spark's own is not open to SQL, and an IN list of this length takes seconds to plan."""
-    slots, shifts = np.zeros(_SLOTS_PER_KEY * len(hashes), np.uint8), (0, 32)
-    for shift in shifts:
-        slots[(hashes >> shift) % len(slots)] = 1
-    hashed = f"xxhash64({', '.join(f'stored.`{name}`' for name in key)})"
-    slot = f"substring(X'{slots.tobytes().hex()}', CAST(pmod(shiftright({hashed}, {{}}), {len(slots)}) AS int) + 1, 1)"
-    return [f"{slot.format(shift)} = X'01'" for shift in shifts]
 
 
 def _literal(value: object, kind: str) -> str:

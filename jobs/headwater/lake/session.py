@@ -14,6 +14,8 @@ _SQL_SETTINGS = {
     "spark.sql.ansi.enabled": "true",
     "spark.sql.variable.substitute": "false",
     "spark.sql.execution.arrow.pyspark.enabled": "true",
+    # Compressing what is cached takes longer than all its uses.
+    "spark.sql.inMemoryColumnarStorage.compressed": "false",
     # Lets a small cached result have few partitions. Each costs a Python task.
     "spark.sql.optimizer.canChangeCachedPlanOutputPartitioning": "true",
 }

@@ -1,5 +1,6 @@
 """One Iceberg table. Each write is a single commit."""
 
+import json
 import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -47,9 +48,8 @@ class Table:
     def read_as_specified(self) -> DataFrame:
         """The rows as they will be once the table has the spec's columns, even if it lacks some of them so far."""
         rows = self.read()
-        return self._shaped(
-            rows.withColumns({it.name: F.lit(None) for it in self.spec.columns if it.name not in rows.columns})
-        )
+        missing = {it.name: F.lit(None) for it in self.spec.columns if it.name not in rows.columns}
+        return self._shaped(rows.withColumns(missing) if missing else rows)
 
     def iceberg(self) -> Any:
         """Iceberg's own Java object, for metadata that needs no Spark job."""
@@ -61,7 +61,7 @@ class Table:
         return snapshot is None or snapshot.summary().get("total-records") == "0"
 
     def properties(self) -> dict[str, str]:
-        return dict(self.iceberg().properties())
+        return dict_of(self.spark, self.iceberg().properties())
 
     def frame(self, rows: Sequence[Mapping[str, object]] = ()) -> DataFrame:
         """Rows from the driver, in this table's shape."""
@@ -75,6 +75,12 @@ class Table:
             self.recreate(self.frame(), properties)
         else:
             self.spark.sql(f"CREATE TABLE {self.name} ({self._columns()}) {self._clauses(properties or {})}")
+        return self
+
+    def ensure_columns(self) -> "Table":
+        """Creates the table, or adds the columns that it lacks because an earlier release made it."""
+        stored = self.ensure().read().columns
+        self.alter([column.name for column in self.spec.columns if column.name not in stored], [])
         return self
 
     @contextmanager
@@ -177,7 +183,7 @@ class Table:
         return self._shaped(rows).unionByName(keys.withColumn("hw_gone", F.lit(True)), allowMissingColumns=True)
 
     def _shaped(self, rows: DataFrame) -> DataFrame:
-        return rows.select([F.col(f"`{c.name}`").cast(spark_type(c.type)).alias(c.name) for c in self.spec.columns])
+        return rows.selectExpr([f"CAST(`{c.name}` AS {spark_type(c.type)}) AS `{c.name}`" for c in self.spec.columns])
 
     def _columns(self) -> str:
         return ", ".join(f"`{column.name}` {spark_type(column.type)}" for column in self.spec.columns)
@@ -188,6 +194,12 @@ class Table:
         partitioned = f"PARTITIONED BY ({partitions})" if partitions else ""
         located = f"LOCATION '{self._location}'" if self._location else ""
         return f"USING iceberg {partitioned} {located} TBLPROPERTIES ({pairs})"
+
+
+def dict_of(spark: SparkSession, java_map: Any) -> dict[str, str]:
+    """Iterating over it from Python would take several calls to the JVM for each entry."""
+    jvm: Any = spark._jvm
+    return dict(json.loads(jvm.org.apache.iceberg.util.JsonUtil.mapper().writeValueAsString(java_map)))
 
 
 def spark_type(declared: str) -> str:

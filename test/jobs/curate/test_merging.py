@@ -6,7 +6,7 @@ import pyarrow as pa
 import pytest
 
 from headwater.curate.job import is_current
-from headwater.lake.merge_pruning import pruning, ranges_of
+from headwater.lake.merge_pruning import Keys, ranges_of
 from headwater.lake.table import spark_type
 from headwater.reading import splits
 from local_lake import Lake
@@ -129,7 +129,10 @@ def test_narrowing_keeps_each_wanted_row_and_few_others(spark, kind):
     first = {"date": "date_from_unix_date(int(id))", "timestamp": "timestamp_micros(id)", "decimal(9,8)": "id / 1e8"}
     rows = spark.range(10_000).selectExpr(f"CAST({first.get(kind, 'id')} AS {spark_type(kind)}) AS a", "id AS b")
     wanted = rows.where("b % 100 = 0")
-    kept = {row.b for row in rows.alias("stored").where(" AND ".join(pruning(wanted, 100).conditions)).collect()}
+    keys = Keys(wanted, 100)
+    kept = {
+        row.b for row in rows.alias("stored").where(" AND ".join([keys.in_range(), *keys.bloom_filter()])).collect()
+    }
     assert kept >= set(range(0, 10_000, 100))
     assert len(kept) < 400
 
