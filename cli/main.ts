@@ -2,56 +2,44 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { UsageError, VisibleError } from "../spec/errors";
 import { packagePath } from "../spec/package";
-import { checkCommand } from "./commands/check";
-import { doctorCommand } from "./commands/doctor";
-import { eraseCommand } from "./commands/erase";
-import { initCommand } from "./commands/init";
-import { newCommand } from "./commands/new";
-import { planCommand } from "./commands/plan";
-import { queryCommand } from "./commands/query";
-import { readCommand } from "./commands/read";
-import { refreshCommand } from "./commands/refresh";
-import { replayCommand } from "./commands/replay";
-import { reportCommand } from "./commands/report";
-import { retractCommand } from "./commands/retract";
-import { runCommand } from "./commands/run";
-import { setupCommand } from "./commands/setup";
-import { startCommand } from "./commands/start";
-import { statusCommand } from "./commands/status";
 import { EXIT, ExitStatus } from "./exit";
 
-// A command imports what is slow to load (Pulumi, the AWS SDK) inside its action.
-const COMMANDS: (() => Command)[] = [
-  initCommand,
-  readCommand,
-  checkCommand,
-  runCommand,
-  queryCommand,
-  reportCommand,
-  planCommand,
-  newCommand,
-  startCommand,
-  statusCommand,
-  replayCommand,
-  retractCommand,
-  eraseCommand,
-  refreshCommand,
-  doctorCommand,
-  setupCommand,
+// Each has its file in commands/, and imports what is slow to load (Pulumi, the AWS SDK) inside its action.
+const COMMANDS = [
+  "init",
+  "read",
+  "check",
+  "run",
+  "query",
+  "report",
+  "plan",
+  "new",
+  "start",
+  "status",
+  "replay",
+  "retract",
+  "erase",
+  "refresh",
+  "doctor",
+  "setup",
 ];
 
-export function program(): Command {
+const loadCommand = (name: string): Command => require(`./commands/${name}`)[`${name}Command`]();
+
+export function program(commands: readonly string[] = COMMANDS): Command {
   const { version, description } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
   const root = new Command("headwater").description(description).version(version).exitOverride();
   root.showHelpAfterError("Add --help for the options and an example.");
-  for (const create of COMMANDS) root.addCommand(create().copyInheritedSettings(root));
+  for (const name of commands) root.addCommand(loadCommand(name).copyInheritedSettings(root));
   return root;
 }
 
 /** Runs the command line and gives its exit status. */
 export async function main(args: string[]): Promise<number> {
+  // Loading every command takes longer than many of them run, so only the general help and its errors do that.
+  const named = COMMANDS.filter((name) => name === args[0]);
   try {
-    await program().parseAsync(args, { from: "user" });
+    await program(named.length > 0 ? named : COMMANDS).parseAsync(args, { from: "user" });
     return EXIT.done;
   } catch (error) {
     if (error instanceof ExitStatus) return error.status;
