@@ -5,13 +5,13 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib.resources import files
 from typing import Self
 
 import duckdb
 from sqlglot import exp
 
 from headwater.errors import UsageError, VisibleError
+from headwater.query import extensions
 from headwater.query.answers import Answer
 from headwater.query.catalog import Catalog, Entry, StoredTable, columns_in, stored_table
 from headwater.query.parsing import did_you_mean, parse
@@ -22,7 +22,7 @@ from headwater.query.translation import Column, Relation, UntranslatableError, o
 from headwater.query.translation.macros import MACRO_PREFIX, MACROS
 from headwater.query.translation.values import CANNOT_RUN, END_OF_MESSAGE, FAILS
 
-_SETTINGS: dict[str, str | bool | int | float | list[str]] = {
+_SETTINGS: extensions.Config = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
@@ -42,12 +42,10 @@ class Database:
         self._open: dict[str, tuple[list[Column], list[str]]] = {}
         """The columns and the warnings of each table and view that DuckDB has been given."""
         self._spill = tempfile.TemporaryDirectory(prefix="headwater-query-")
-        self._duckdb = duckdb.connect(config={**_SETTINGS, "temp_directory": self._spill.name})
-        self._duckdb.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
         locations = [entry["location"] for entry in catalog.values() if "location" in entry]
-        for name in ("avro", "iceberg") if locations else ():
-            wheel = files(f"duckdb_extension_{name}") / "extensions" / f"v{duckdb.__version__}"
-            self._duckdb.execute(f"LOAD {literal(str(wheel / f'{name}.duckdb_extension'))}")
+        config = {**_SETTINGS, "temp_directory": self._spill.name}
+        self._duckdb = extensions.connect_with_iceberg(config) if locations else duckdb.connect(config=config)
+        self._duckdb.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
         self._duckdb.execute(f"SET allowed_directories = [{', '.join(map(literal, locations))}]")
         self._duckdb.execute("SET enable_external_access = false")
 
