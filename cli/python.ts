@@ -1,13 +1,23 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { VisibleError } from "../spec/errors";
-import { localPython, type Python } from "./toolchain";
+import { localPython } from "./toolchain";
 
 /** Starts a module of jobs/headwater with a JSON request, and yields its lines of output in batches as they come. */
-export async function* linesFrom(module: string, request: unknown, python?: Python): AsyncGenerator<string[]> {
-  const { executable, env } = python ?? localPython();
+export const linesFrom = (module: string, request: unknown): AsyncGenerator<string[]> =>
+  linesWithHeadStart(module, async () => request);
+
+/** The same for a request that takes a while to prepare. Python starts first, and does its imports meanwhile. */
+export async function* linesWithHeadStart(module: string, prepare: () => Promise<unknown>): AsyncGenerator<string[]> {
+  const { executable, env } = localPython();
   const child = spawn(executable, ["-m", `headwater.${module}`], { env, stdio: ["pipe", "pipe", "inherit"] });
   const ended = endOf(child);
-  child.stdin.end(JSON.stringify(request));
+  try {
+    child.stdin.end(JSON.stringify(await prepare()));
+  } catch (error) {
+    child.kill();
+    await ended;
+    throw error;
+  }
   try {
     let unfinished = "";
     for await (const chunk of child.stdout.setEncoding("utf8")) {

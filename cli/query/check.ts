@@ -28,7 +28,7 @@ export async function checkViews(
   const catalog = catalogOf([...others, ...feeds.map(({ feed }) => feed)]);
   const verdicts: Verdict[] = [];
   const checks = views.map(({ table, sql }) => ({ table, sql }));
-  for await (const batch of ask<Verdict | Failure>({ catalog, queries: [], checks }, engine)) {
+  for await (const batch of ask<Verdict | Failure>(() => ({ catalog, queries: [], checks }), engine)) {
     for (const message of batch) {
       if ("error" in message) throw errorOf(message);
       verdicts.push(message);

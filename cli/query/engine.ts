@@ -1,7 +1,6 @@
 import type { VisibleError } from "../../spec/errors";
 import { feedsIn } from "../local-lake";
 import { printable } from "../terminal";
-import { asQuery, catalogOf } from "./catalog";
 import { ask, type EngineName, errorOf, type Failure } from "./process";
 
 export interface ResultColumn {
@@ -29,8 +28,12 @@ type Message = Row | (({ columns: ResultColumn[]; warnings: string[] } | Failure
 export const isNumber = ({ kind }: ResultColumn): boolean => ["integer", "double", "decimal"].includes(kind);
 
 function messagesFor(lake: string, statements: string[], engine?: EngineName): AsyncGenerator<Message[]> {
-  const catalog = catalogOf(feedsIn(lake), lake);
-  return ask({ catalog, queries: statements.map((sql) => asQuery(sql, catalog)), checks: [] }, engine);
+  const feeds = feedsIn(lake);
+  return ask(async () => {
+    const { asQuery, catalogOf } = await import("./catalog"); // The schemas are slow to load, so Python starts first.
+    const catalog = catalogOf(feeds, lake);
+    return { catalog, queries: statements.map((sql) => asQuery(sql, catalog)), checks: [] };
+  }, engine);
 }
 
 /** A query's result in parts, for those too large to hold. There is always at least one. */

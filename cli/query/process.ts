@@ -1,6 +1,6 @@
 import { Option } from "commander";
 import { UsageError, VisibleError } from "../../spec/errors";
-import { linesFrom } from "../python";
+import { linesWithHeadStart } from "../python";
 import { printable } from "../terminal";
 import { localTrino } from "../toolchain";
 import type { Catalog } from "./catalog";
@@ -28,8 +28,13 @@ export function errorOf({ error, isUsage }: Failure): VisibleError {
   return new (isUsage ? UsageError : VisibleError)(error.split("\n").map(printable).join("\n"));
 }
 
-/** Starts jobs/headwater/query, and yields its messages in batches as they come. */
-export async function* ask<Message>(request: Request, engine: EngineName = "local"): AsyncGenerator<Message[]> {
+/** Starts jobs/headwater/query, prepares its request meanwhile, and yields its messages in batches as they come. */
+export async function* ask<Message>(
+  prepare: () => Request | Promise<Request>,
+  engine: EngineName = "local",
+): AsyncGenerator<Message[]> {
   const trino = engine === "trino" ? localTrino() : undefined;
-  for await (const lines of linesFrom("query", { ...request, trino })) yield lines.map((line) => JSON.parse(line));
+  for await (const lines of linesWithHeadStart("query", async () => ({ ...(await prepare()), trino }))) {
+    yield lines.map((line) => JSON.parse(line));
+  }
 }

@@ -18,7 +18,7 @@ async function over(tables: Record<string, [string, string[]]>, ...queries: stri
     catalog[name].sql = `SELECT * FROM (VALUES (${rows.join("), (")})) AS t (${columns})`;
   }
   const results: string[][] = [];
-  for await (const messages of ask<string[] | { error?: string }>({ catalog, queries, checks: [] })) {
+  for await (const messages of ask<string[] | { error?: string }>(() => ({ catalog, queries, checks: [] }))) {
     for (const message of messages) {
       if (Array.isArray(message)) results.at(-1).push(message.join("|"));
       else results.push(message.error ? [message.error] : []);

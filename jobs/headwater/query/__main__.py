@@ -1,59 +1,29 @@
-"""Answers the request that cli/query/engine.ts writes to standard input, in JSON lines.
+"""The process behind `headwater query`. It loads its libraries while the command is still preparing the request."""
 
-A query gets an object with `columns` and `warnings` and then a list of cells per row, or an object with `error`, which
-may also follow some rows. A view to check gets its verdict. An engine that cannot start gives an `error` of no query.
-"""
-
+import gc
 import json
 import os
 import signal
 import sys
-from contextlib import AbstractContextManager
-from typing import Any
-
-from headwater.errors import UsageError, VisibleError
-from headwater.query.answers import Engine
-from headwater.query.checks import check_view
-from headwater.query.database import Database
-
-
-def _send(message: object) -> None:
-    print(json.dumps(message))
-
-
-def _answer(engine: Engine, sql: str, place: int) -> None:
-    try:
-        with engine.answer(sql) as answer:
-            _send({"columns": answer.columns, "warnings": answer.warnings, "query": place})
-            sys.stdout.writelines(answer.lines)
-    except VisibleError as error:
-        _send({"error": str(error), "isUsage": isinstance(error, UsageError), "query": place})
-
-
-def _open_engine(request: dict[str, Any]) -> AbstractContextManager[Engine]:
-    if "trino" not in request:
-        return Database(request["catalog"])
-    from headwater.query.trino.engine import open_trino  # Its HTTP modules would slow down every local query.
-
-    return open_trino(request["catalog"], request["trino"])
+import threading
+from contextlib import suppress
 
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    request = json.load(sys.stdin)
-    try:
-        with _open_engine(request) as engine:
-            for place, sql in enumerate(request["queries"]):
-                _answer(engine, sql, place)
-            for view in request["checks"]:
-                _send(check_view(engine, view))
-    except VisibleError as error:
-        _send({"error": str(error), "isUsage": isinstance(error, UsageError)})
-    sys.stdout.flush()
+    gc.disable()  # Imports leave little garbage, and much to search for it.
+    from headwater.query import extensions
+
+    threading.Thread(target=extensions.digest).start()
+    from headwater.query.serving import serve
+
+    gc.freeze()
+    gc.enable()
+    if request := sys.stdin.read():  # There is none if the command was killed meanwhile.
+        serve(json.loads(request))
 
 
 if __name__ == "__main__":
-    try:
+    with suppress(BrokenPipeError, ConnectionResetError):  # The reader has seen enough.
         main()
-    except (BrokenPipeError, ConnectionResetError):
-        os._exit(0)  # The reader has seen enough, and an ordinary exit would write to it once more.
+    os._exit(0)  # An ordinary exit takes long to free the modules, and would write to a closed pipe once more.
