@@ -11,6 +11,7 @@ from headwater.ingest.sftp_download import Downloader
 from headwater.ingest.sftp_listing import list_tree
 from headwater.ingest.source import Interrupted, Listing, RemoteFile, Sink, Unreadable
 from headwater.ingest.ssh_login import credentials_of
+from headwater.ingest.write_batching import batch_requests
 from headwater.settings import SftpOrigin, SourceSettings
 
 
@@ -43,6 +44,7 @@ class SftpSource:
                 sftp = await watchdog.ask(connection.start_sftp_client(path_encoding=None))
             except (Interrupted, Unreadable) as error:
                 raise Interrupted(f"the login succeeded, but SFTP did not start ({error})") from error
+            batch_requests(sftp)
             client = Client(sftp, watchdog, pipelined=pipelined)
             yield SftpSession(connection, client, self._origin.path, self._rules.settle_seconds)
         finally:

@@ -11,7 +11,6 @@ import asyncssh
 from headwater.errors import VisibleError
 from headwater.ingest.source import Interrupted
 from headwater.ingest.ssh_login import Credentials, Login
-from headwater.ingest.write_batching import BatchingTunnel
 from headwater.settings import SftpOrigin, SourceSettings
 
 # AES-GCM runs in hardware; the library's first choice, ChaCha20, is several times slower here.
@@ -41,7 +40,6 @@ async def connect(origin: SftpOrigin, credentials: Credentials, rules: SourceSet
             known_hosts=_known_hosts(origin),
             client_factory=lambda: login,
             config=None,
-            tunnel=BatchingTunnel(),
             x509_trusted_certs=None,
             gss_host=None,
             compression_algs=["none", "zlib@openssh.com", "zlib"],

@@ -1,38 +1,24 @@
-"""A TCP connection that sends, in one piece, all that was written in one turn of the event loop.
+"""Sends, in one SSH packet, all the SFTP requests that were made in one turn of the event loop.
 
-asyncssh makes two system calls for each request, which is most of the time that small files take.
+asyncssh encrypts and sends two packets for each request, which is much of the time that small files take.
 """
 
 import asyncio
-from collections.abc import Callable
-from typing import Any, Optional, cast
+from typing import Any, cast
+
+import asyncssh
 
 
-class BatchingTunnel:
-    """What asyncssh takes as its `tunnel`."""
-
-    async def create_connection(self, factory: Callable[[], asyncio.Protocol], host: str, port: int) -> tuple[Any, Any]:
-        inner = factory()
-        transport, _ = await asyncio.get_running_loop().create_connection(lambda: _WriteBatcher(inner), host, port)
-        return transport, inner
+def batch_requests(sftp: asyncssh.SFTPClient) -> None:
+    handler = cast(Any, sftp)._handler  # asyncssh offers no way to give an SFTP client its writer.
+    if handler._writer:  # It has none once the server has hung up.
+        handler._writer = _BatchingWriter(handler._writer)
 
 
-class _WriteBatcher(asyncio.Protocol):
-    """Stands between a socket and a protocol, to which it is the transport."""
-
-    def __init__(self, inner: asyncio.Protocol) -> None:
-        self._inner = inner
+class _BatchingWriter:
+    def __init__(self, writer: asyncssh.SSHWriter[bytes]) -> None:
+        self._writer = writer
         self._pending: list[bytes] = []
-
-    def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self._transport = cast(asyncio.Transport, transport)
-        self._inner.connection_made(cast(asyncio.Transport, self))
-
-    def data_received(self, data: bytes) -> None:
-        self._inner.data_received(data)
-
-    def connection_lost(self, error: Optional[Exception]) -> None:
-        self._inner.connection_lost(error)
 
     def write(self, data: bytes) -> None:
         if not self._pending:
@@ -41,8 +27,8 @@ class _WriteBatcher(asyncio.Protocol):
 
     def _flush(self) -> None:
         pending, self._pending = self._pending, []
-        if not self._transport.is_closing():
-            self._transport.write(b"".join(pending))
+        if not self._writer.channel.is_closing():  # Otherwise asyncssh is about to fail these requests.
+            self._writer.write(b"".join(pending))
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._transport, name)
+        return getattr(self._writer, name)
