@@ -78,7 +78,10 @@ class LandingCopy:
 
     async def commit(self, note: Optional[str] = None) -> None:
         if await self.is_new():
-            await asyncio.to_thread(lambda: self._store(self._blocks).commit())
+            if self._storage.is_local and not self._storing:
+                self._finish()
+            else:
+                await asyncio.to_thread(self._finish)
             file, sha256 = self._file, self._digest.hexdigest()
             self.landed = LandedFile(
                 path=file.path, key=self._key, size=self._size, mtime=file.mtime, sha256=sha256, note=note
@@ -96,6 +99,9 @@ class LandingCopy:
         for block in blocks:
             self._digest.update(block)
         return self._store(blocks)
+
+    def _finish(self) -> None:
+        self._store(self._blocks).commit()
 
     def _store(self, blocks: list[bytes]) -> Upload:
         self._upload = self._upload or self._storage.create(self._key)

@@ -25,6 +25,9 @@ class Version(NamedTuple):
 
 
 class Storage(ABC):
+    is_local = False
+    """Whether a small file is written in less time than it takes to hand it to another thread."""
+
     @abstractmethod
     def location(self, key: str) -> str:
         """The path or s3:// address of a key."""

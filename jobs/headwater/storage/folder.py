@@ -10,6 +10,8 @@ from headwater.storage.base import Storage, Upload, Version
 
 
 class Folder(Storage):
+    is_local = True
+
     def __init__(self, root: str) -> None:
         self._root = Path(root)
 
