@@ -69,7 +69,7 @@ def resolve_keys(
         rows: list[int] = []
         outcomes: list[Outcome] = []
         for starts, events in _alike_keys(batch, scopes):
-            for event, outcome in _outcomes(events, pick_winner(events, snapshots, tallies[len(starts)])):
+            for event, outcome in outcomes_of(events, pick_winner(events, snapshots, tallies[len(starts)])):
                 offset = event.at - events[0].at
                 rows += [start + offset for start in starts]
                 outcomes += [outcome] * len(starts)
@@ -79,7 +79,7 @@ def resolve_keys(
         yield passed.append_column("hw_summary", pa.array([*repeat(None, len(rows)), summary], pa.binary()))
 
 
-def _outcomes(events: Sequence[Event], resolution: Resolution) -> Iterator[tuple[Event, Outcome]]:
+def outcomes_of(events: Sequence[Event], resolution: Resolution) -> Iterator[tuple[Event, Outcome]]:
     winner, floor, erased = resolution
     earlier_erased = None
     for event in events:

@@ -1,11 +1,15 @@
 import json
 from datetime import date, datetime
 from decimal import Decimal
+from unittest.mock import patch
 
 import pyarrow as pa
 import pytest
 
+from headwater.curate import events
 from headwater.curate.job import is_current
+from headwater.curate.validate import Validation
+from headwater.lake import merge_pruning
 from headwater.lake.merge_pruning import Keys, ranges_of
 from headwater.lake.table import spark_type
 from headwater.reading import splits
@@ -53,6 +57,37 @@ def test_one_winner_per_key_within_and_across_batches(spark, tmp_path):
     assert is_current(lake.settings)
     assert lake.load({}) == []
     assert lake.table().iceberg().currentSnapshot().snapshotId() == snapshot
+
+
+@pytest.mark.parametrize("is_large", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_all_columns_are_compared_only_where_latest_by_is_the_same(spark, tmp_path, monkeypatch, is_large):
+    if is_large:
+        monkeypatch.setattr(events, "MOST_ROWS_BROADCAST", 0)
+        monkeypatch.setattr(merge_pruning, "_MOST_KEYS", 0)
+    lake = Lake(tmp_path, ORDERS, spark)
+    with patch.object(Validation, "compare_all", autospec=True, side_effect=Validation.compare_all) as compare_all:
+        lake.load({"a.csv": f"{HEADER}1,,1,a\n2,,1,a\n3,,1,a\n4,,1,a\n"})
+        lake.load({"b.csv": f"{HEADER}1,,2,b\n4,,0,b\n5,,1,b\n"})
+        assert compare_all.call_count == 0
+        lake.load({"c.csv": f"{HEADER}1,,2,b\n2,,1,c\n5,,1,\n"})
+        assert compare_all.call_count == 1
+    assert lake.rows("id", "note", "hw_file") == [
+        (1, "b", "b.csv"),
+        (2, "c", "c.csv"),
+        (3, "a", "a.csv"),
+        (4, "a", "a.csv"),
+        (5, None, "c.csv"),
+    ]
+    assert lake.rows("hw_file", "rows_unchanged", of="loads") == [("a.csv", 0), ("b.csv", 0), ("c.csv", 1)]
+
+
+@pytest.mark.parametrize(
+    ("keys", "are_distinct"),
+    [(["1, 'a'", "1, 'b'"], True), (["1, 'a'", "2, ''", "1, 'a'"], False), (["0D, 'a'", "-0D, 'a'"], False)],
+)
+def test_keys_are_distinct_only_if_a_join_would_find_them_so(spark, keys, are_distinct):
+    rows = spark.sql(f"VALUES {', '.join(f'({key})' for key in keys)}")
+    assert Keys(rows, len(keys)).are_surely_distinct() == are_distinct
 
 
 def test_every_type_and_awkward_names_and_keys(spark, tmp_path):

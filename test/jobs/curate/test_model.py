@@ -5,9 +5,10 @@ from itertools import product
 
 import pytest
 
-from headwater.curate import history, pick_winner, planning
+from headwater.curate import events, history, pick_winner, planning
 from headwater.curate.pick_winner import Event, Kind, Snapshots, Tally
 from headwater.ingest import changes
+from headwater.lake import merge_pruning
 from nights.in_memory import InMemory
 from nights.in_spark import InSpark
 from nights.play import Play
@@ -46,9 +47,9 @@ def test_the_model_catches_a_fault(monkeypatch, owner, name, fault):
 
 def winner_of(rows, are_snapshots):
     """Each row is a file's one version of a key, as a kind and a latestBy. None is a file without the key."""
-    events = [Event(("b", at), *row, at, [0], at) for at, row in enumerate(rows) if row]
+    versions = [Event(("b", at), *row, at, [0], at) for at, row in enumerate(rows) if row]
     snapshots = Snapshots({("b", at): (0, [0]) for at in range(len(rows)) if are_snapshots})
-    winner = pick_winner.pick_winner(events, snapshots, Tally()).winner
+    winner = pick_winner.pick_winner(versions, snapshots, Tally()).winner
     return winner and winner.at
 
 
@@ -64,5 +65,8 @@ def test_an_erasure_takes_only_the_erased_winners_out_of_a_table_that_is_made_an
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("HEADWATER_SPARK_SEQUENCES", 4))))
-def test_the_jobs_agree_with_the_model(spark, tmp_path, seed):
+def test_the_jobs_agree_with_the_model(spark, tmp_path, monkeypatch, seed):
+    if seed % 2:  # Every other sequence takes the paths of a large delivery.
+        monkeypatch.setattr(events, "MOST_ROWS_BROADCAST", 0)
+        monkeypatch.setattr(merge_pruning, "_MOST_KEYS", 0)
     Play(InSpark(tmp_path, spark), seed, expires=seed % 3 == 2).play(14)

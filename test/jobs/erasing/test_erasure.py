@@ -145,6 +145,36 @@ def test_a_later_row_of_an_erased_person_hides_older_versions_and_shrinks_nothin
     assert outside_landing(lake.folder, [ANN]) == {}
 
 
+def test_an_erased_row_keeps_older_versions_out_only_until_a_snapshot_lacks_its_key(spark, tmp_path):
+    columns = {"id": "string", "day": "date", "who": "string", "at": "timestamp", "region": "string"}
+    load = {"mode": "snapshot", "scope": ["region"], "maxShrink": 1}
+    lake = Lake(tmp_path, {"columns": columns, "key": ["id", "day"], "latestBy": "at", "load": load}, spark)
+
+    def deliver(name, **rows):
+        lines = [f"{id},2024-01-01,{who},2024-02-0{at},north\n" for id, (who, at) in rows.items()]
+        lake.load({f"{name}.csv": "".join(["id,day,who,at,region\n", *lines])})
+
+    erase(lake, "who", ANN)
+    deliver(1, dropped=(ANN, 5), stays=(ANN, 5), beaten=(ANN, 5))
+    deliver(2, stays=(ANN, 5), beaten=("bob", 6))
+    assert len(lake.rows(of="deletes")) == 5  # A row that is only repeated is not noted again.
+    deliver(3, stays=(ANN, 5))
+    deliver(4, dropped=("eve", 1), stays=("", 4), beaten=("joe", 1))
+    assert lake.rows("id", "who") == [("beaten", "joe"), ("dropped", "eve")]
+    curate.run(spark, lake.settings, Request(replay=Replay()))
+    assert lake.rows("id", "who") == [("beaten", "joe"), ("dropped", "eve")]
+
+
+def test_deleted_keys_that_were_stored_without_is_erased_still_count(spark, tmp_path):
+    lake = Lake(tmp_path, {**KEYED, "latestBy": "at", "load": {"deleteWhen": {"column": "op", "oneOf": ["D"]}}}, spark)
+    lake.load({"1.csv": "id,who,at,op\n1,bob,5,D\n2,bob,1,\n"})
+    spark.sql(f"ALTER TABLE {lake.table('deletes').name} DROP COLUMN is_erased")
+    erase(lake, "who", ANN)
+    lake.load({"2.csv": f"id,who,at,op\n1,bob,4,\n3,{ANN},5,\n"})
+    lake.load({"3.csv": "id,who,at,op\n1,bob,4,\n3,,4,\n"})
+    assert lake.rows("id") == [(2,)]
+
+
 def test_an_erased_row_without_a_date_removes_a_dated_one_only_if_it_is_a_deletion(spark, tmp_path):
     feed = {**KEYED, "latestBy": "at", "load": {"deleteWhen": {"column": "op", "oneOf": ["D"]}}}
     lake = Lake(tmp_path, feed, spark)
