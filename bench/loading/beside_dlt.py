@@ -2,13 +2,16 @@
 
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from bench.loading.crimes import delivery, follow_up, run_command
+from bench.loading.plain_spark import plain_upsert
 from bench.loading.watching import watching
-from bench.measuring import Bench, Figures, Row, TimeLimit, compared, timed_command
+from bench.measuring import Bench, Figures, Row, TimeLimit, compared, timed, timed_command
 from bench.settings import ROOT
 from demo.samples.crime_rows import crime_tables
+from headwater.lake.session import local_session
 
 _COPY = "import duckdb, sys; duckdb.read_csv(sys.argv[1]).write_parquet(sys.argv[2])"
 
@@ -24,6 +27,9 @@ def run(bench: Bench) -> Iterator[Row]:
         delivery(bench.folder / "warm-first", crime_tables(few, first_id=1)),
         delivery(bench.folder / "warm-merge", crime_tables(few, 1, first_id=few // 2)),
     ]
+    spark = local_session()
+    for source in sources.values():
+        plain_upsert(spark, source, bench.folder / "warm-plain")
 
     def one_round(folder: Path) -> Figures:
         figures = {}
@@ -34,6 +40,7 @@ def run(bench: Bench) -> Iterator[Row]:
                 script = [bench.peers, ROOT / "bench/peers/with_dlt.py", file, folder / kind, kind.lower()]
                 figures[f"{work}/dlt into {kind}"] = time_limit.timed(work + kind, script)
             figures[f"{work}/DuckDB's copy"] = timed_command([sys.executable, "-c", _COPY, file, folder / "copy"])
+            figures[f"{work}/plain"] = timed(partial(plain_upsert, spark, source, folder / "plain"))
         with watching(folder / "drop", folder / "warm-lake") as deliver:
             for source in warm_up:
                 deliver(source)
@@ -42,6 +49,7 @@ def run(bench: Bench) -> Iterator[Row]:
     found = bench.medians(one_round)
     for work in sources:
         seconds = {name.partition("/")[2]: figure for name, figure in found.items() if name.startswith(work)}
-        cold, warm = seconds.pop("ours"), seconds.pop("warm")
+        cold, warm, plain = seconds.pop("ours"), seconds.pop("warm"), seconds.pop("plain")
         yield compared(work, cold, seconds, "")
-        yield compared("The same under `--watch`", warm, dict(list(seconds.items())[:1]), "1")
+        beside = dict(list(seconds.items())[:1]) | {"plain Spark into Iceberg": plain}
+        yield compared("The same under `--watch`", warm, beside, "1")

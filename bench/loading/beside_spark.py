@@ -1,13 +1,17 @@
 """A first load beside plain Spark, then a daily delivery and a query on the table that it made."""
 
 import os
+import shutil
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+from pyspark.sql import functions as F
 
 from bench.growing import append_copies
 from bench.loading.crimes import HEADWATER, curate_seconds, delivery, follow_up, in_parts, land
-from bench.loading.plain_spark import plain_load
+from bench.loading.plain_spark import plain_load, plain_upsert
 from bench.measuring import Bench, Figures, Row, bytes_in, compared, timed, timed_command
 from bench.settings import settings_for
 from demo.samples.crime_rows import crime_tables
@@ -38,14 +42,18 @@ def run(bench: Bench) -> Iterator[Row]:
         figures["query"] = timed_command([*HEADWATER, "query", "--lake", lake, _VIEW])
         figures["DuckDB"] = timed_command([sys.executable, "-c", _DUCKDB, lake])
         figures["table bytes"] = bytes_in(lake / "warehouse")
-        figures["daily"] = curate_seconds(spark, daily, lake, new + corrections)
-        figures["daily bytes"] = bytes_in(lake / "warehouse") - figures["table bytes"]
+        with _restored(lake):
+            figures["daily"] = curate_seconds(spark, daily, lake, new + corrections)
+            figures["daily bytes"] = bytes_in(lake / "warehouse") - figures["table bytes"]
+        with _restored(lake):
+            figures["plain daily"] = timed(lambda: plain_upsert(spark, daily, lake))
         figures["plain parts"] = timed(lambda: plain_load(spark, parts, folder / "plain-parts"))
         figures["parts"] = curate_seconds(spark, parts, folder / "lake-parts", rows)
         figures["tenth"] = curate_seconds(spark, tenth, folder / "lake-tenth", rows // 10)
-        curate_seconds(spark, whole, folder / "lake-large", rows)
-        _grow_tenfold(folder / "lake-large")
-        figures["daily large"] = curate_seconds(spark, daily, folder / "lake-large", new + corrections)
+        for name, surrounds in {"daily large": False, "daily surrounded": True}.items():
+            with _restored(lake):
+                _grow_tenfold(lake, surrounds=surrounds)
+                figures[name] = curate_seconds(spark, daily, lake, new + corrections)
         return figures
 
     _warm_up(bench)
@@ -57,19 +65,33 @@ def run(bench: Bench) -> Iterator[Row]:
     heap = spark.conf.get("spark.driver.memory")
     yield compared(f"{first}, in a heap of {heap}", found["whole"], {"a tenth of them": found["tenth"]}, "10")
     work = f"Then {new:,} new rows and {corrections:,} corrections"
-    yield compared(work, found["daily"], {"the first load": found["whole"]}, "0.05")
+    yield compared(
+        work, found["daily"], {"the first load": found["whole"], "a plain MERGE": found["plain daily"]}, "0.05"
+    )
     written, table = (f"{found[name] / 1e6:.1f} MB" for name in ("daily bytes", "table bytes"))
     yield Row("Bytes written for those", written, f"the table {table}")
-    work = "The same delivery into ten times the table"
-    yield compared(work, found["daily large"], {"into the smaller": found["daily"]}, "1.5")
+    smaller = {"into the smaller": found["daily"]}
+    yield compared("The same delivery into ten times the table", found["daily large"], smaller, "1.5")
+    yield compared("The same where its keys rule out no file", found["daily surrounded"], smaller, "1.5")
     work = "`headwater query` on a view of the smaller table"
     yield compared(work, found["query"], {"DuckDB": found["DuckDB"]}, "2")
 
 
-def _grow_tenfold(lake: Path) -> None:
+@contextmanager
+def _restored(lake: Path) -> Iterator[None]:
+    """Undoes what is done to the lake meanwhile. A copy elsewhere would not do, since tables record their paths."""
+    saved = shutil.copytree(lake, lake.with_name("saved"))
+    yield
+    shutil.rmtree(lake)
+    saved.rename(lake)
+    os.sync()
+
+
+def _grow_tenfold(lake: Path, *, surrounds: bool) -> None:
+    """As if by an earlier delivery."""
     settings = settings_for("crimes", lake)
     table = open_table(local_session(), settings, settings.tables.main)
-    append_copies(table, table.read(), 9)
+    append_copies(table, table.read().withColumn("hw_batch", F.lit("0")), 9, surrounds=surrounds)
 
 
 def _warm_up(bench: Bench) -> None:
@@ -79,6 +101,7 @@ def _warm_up(bench: Bench) -> None:
     plain_load(spark, first, bench.folder / "warm-plain")
     curate_seconds(spark, first, bench.folder / "warm-lake", rows)
     curate_seconds(spark, follow_up(folder, rows, 10, 10), bench.folder / "warm-lake", 20)
+    plain_upsert(spark, follow_up(bench.folder / "warm-merge", rows, 10, 10), bench.folder / "warm-lake")
 
 
 def _idle_seconds() -> float:
