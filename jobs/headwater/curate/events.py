@@ -17,6 +17,8 @@ from headwater.lake.merge_pruning import Keys
 from headwater.settings import Feed
 
 _ORDER = ["hw_batch", "hw_delivery", "hw_is_delivered", "hw_row"]
+# For a row that was added by hand. It comes after what earlier runs have left, and before every delivery.
+_UNKNOWN_ORIGIN = {"hw_batch": "coalesce(nullif(hw_batch, ''), '-')", "hw_delivery": "coalesce(hw_delivery, 0)"}
 
 
 class Events:
@@ -105,7 +107,8 @@ class Events:
 
         def as_events(rows: DataFrame) -> DataFrame:
             digest = digest_of(self._validation.compared)
-            return self._as_events(rows.withColumn("hw_split", F.lit(-1)), F.lit(int(Kind.STORED)), digest)
+            origin = {name: F.expr(value) for name, value in _UNKNOWN_ORIGIN.items()} | {"hw_split": F.lit(-1)}
+            return self._as_events(rows.withColumns(origin), F.lit(int(Kind.STORED)), digest)
 
         rows = self._tables.main.read_as_specified().alias("stored")
         if self._snapshots:

@@ -112,6 +112,8 @@ def in_batches(ids: Collection[DeliveryId]) -> str:
 
 def of_batches(batches: Collection[str]) -> str:
     """Like `in_batches`, but it also skips the files of the batches in between."""
+    if not all(batch.isalnum() for batch in batches):  # A row that was added by hand may have any text there, or none.
+        return "true"
     listed = ", ".join(f"'{batch}'" for batch in sorted(batches))
     return f"stored.hw_batch IN ({listed})" if batches else "false"
 

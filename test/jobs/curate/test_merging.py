@@ -81,6 +81,16 @@ def test_all_columns_are_compared_only_where_latest_by_is_the_same(spark, tmp_pa
     assert lake.rows("hw_file", "rows_unchanged", of="loads") == [("a.csv", 0), ("b.csv", 0), ("c.csv", 1)]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("batch", "mode"), [("NULL", "merge"), ("NULL", "snapshot"), (r"'0\\b'", "merge")])
+def test_a_row_that_was_added_by_hand_is_replaced_like_any_other(spark, tmp_path, batch, mode):
+    lake = Lake(tmp_path, {**ORDERS, "load": {"mode": mode}}, spark)
+    lake.load({})
+    spark.sql(f"INSERT INTO {lake.table().name} (id, version, hw_batch) VALUES (1, 1, {batch}), (2, 1, {batch})")
+    lake.load({"a.csv": f"{HEADER}1,,2,newer\n2,,1,as new\n"})
+    assert lake.rows("id", "note") == [(1, "newer"), (2, "as new")]
+
+
 @pytest.mark.parametrize(
     ("keys", "are_distinct"),
     [(["1, 'a'", "1, 'b'"], True), (["1, 'a'", "2, ''", "1, 'a'"], False), (["0D, 'a'", "-0D, 'a'"], False)],
