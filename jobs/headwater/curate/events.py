@@ -100,7 +100,7 @@ class Events:
         origin = {"hw_batch": F.lit(""), "hw_delivery": F.lit(0), "hw_row": F.col("hw_run"), "hw_split": F.lit(-1)}
         unscoped = {name: F.lit(None) for scope in self.scopes for name in scope if name not in rows.columns}
         kind = F.when(F.col("hw_is_erased"), int(Kind.EARLIER_ERASED)).otherwise(int(Kind.EARLIER_DELETION))
-        return self._as_events(rows.withColumns(origin | unscoped), kind, F.lit(0))
+        return self._as_events(rows.withColumns(origin | unscoped), kind, F.lit(0), latest_by="hw_latest")
 
     def _stored_events(self, stack: ExitStack, batches: Collection[str] | None) -> DataFrame | None:
         """At least the rows that the plan can touch: any that a snapshot may delete, or those with a delivered key."""
@@ -123,8 +123,9 @@ class Events:
         events = stack.enter_context(frozen(as_events(rows.join(keys, self._feed.key, "left_semi"))))
         return None if is_frozen_empty(events) else events
 
-    def _as_events(self, rows: DataFrame, kind: Column, digest: Column) -> DataFrame:
-        latest = F.col(f"`{self._feed.latest_by}`") if self._feed.latest_by else F.lit(None).cast("int")
+    def _as_events(self, rows: DataFrame, kind: Column, digest: Column, latest_by: str | None = None) -> DataFrame:
+        latest_by = latest_by or self._feed.latest_by
+        latest = F.col(f"`{latest_by}`") if latest_by else F.lit(None).cast("int")
         scopes = (digest_of(scope).alias(f"hw_scope_{at}") for at, scope in enumerate(self.scopes))
         return rows.select(
             *self._key,

@@ -74,7 +74,7 @@ class CuratedTables:
     # Deleted keys
 
     def earlier_deletions(self, delivered: DataFrame, feed: Feed) -> DataFrame | None:
-        """The key, latestBy, `hw_run` and `hw_is_erased` of what earlier runs have left.
+        """The key, `hw_latest`, `hw_run` and `hw_is_erased` of what earlier runs have left.
 
         Those are the deletions of the delivered keys, and all erased rows that won, since a snapshot may drop any.
         """
@@ -85,9 +85,9 @@ class CuratedTables:
         wanted = valid.where(~is_erased).join(delivered.select(_key_text(feed).alias("row_key")), "row_key", "semi")
         parts = F.from_json("row_key", "array<string>")
         texts = {name: F.get(parts, at) for at, name in enumerate(sorted(feed.key))}
-        texts.setdefault(feed.latest_by, F.col("latest"))
         return wanted.unionByName(valid.where(is_erased)).select(
             *(text.cast(delivered.schema[name].dataType).alias(name) for name, text in texts.items()),
+            F.col("latest").cast(delivered.schema[feed.latest_by].dataType).alias("hw_latest"),
             F.col("run").alias("hw_run"),
             is_erased.alias("hw_is_erased"),
         )

@@ -6,8 +6,9 @@ from unittest.mock import patch
 import pyarrow as pa
 import pytest
 
-from headwater.curate import events
+from headwater.curate import events, job
 from headwater.curate.job import is_current
+from headwater.curate.request import Erase, Request
 from headwater.curate.validate import Validation
 from headwater.lake import merge_pruning
 from headwater.lake.merge_pruning import Keys, ranges_of
@@ -89,6 +90,17 @@ def test_a_row_that_was_added_by_hand_is_replaced_like_any_other(spark, tmp_path
     spark.sql(f"INSERT INTO {lake.table().name} (id, version, hw_batch) VALUES (1, 1, {batch}), (2, 1, {batch})")
     lake.load({"a.csv": f"{HEADER}1,,2,newer\n2,,1,as new\n"})
     assert lake.rows("id", "note") == [(1, "newer"), (2, "as new")]
+
+
+@pytest.mark.slow
+def test_an_erased_row_is_noted_as_gone_only_once_where_latest_by_is_in_the_key(spark, tmp_path):
+    lake = Lake(tmp_path, {**ORDERS, "key": ["id", "version"], "load": {"mode": "snapshot"}}, spark)
+    job.run(spark, lake.settings, Request(erase=Erase("e1", "note", ["ann@example.org"])))
+    lake.load({"a.csv": f"{HEADER}1,,1,ann@example.org\n2,,1,a\n"})
+    lake.load({"b.csv": f"{HEADER}2,,1,b\n"})
+    lake.load({"c.csv": f"{HEADER}2,,1,c\n"})
+    assert lake.rows("id", "note") == [(2, "c")]
+    assert lake.rows("latest", of="deletes") == [("1",), (None,)]
 
 
 @pytest.mark.parametrize(
