@@ -28,13 +28,13 @@ function ownEngine({ name, text }: Feed, { engine: asked }: EngineOptions): Engi
   const isForTrial = isPaid(asked) && asked === text?.trial?.engine && asked !== text.engine;
   if (asked && !isForTrial) return asked;
   if (!isPaid(text?.engine)) return text?.engine ?? "local";
-  process.stderr.write(`${name}: using the local engine; --engine ${text.engine} calls the paid one\n`);
+  process.stderr.write(`${name}: using the local engine; headwater run --engine ${text.engine} calls the paid one\n`);
   return "local";
 }
 
 function trialEngine({ name, text }: Feed, { engine: asked, trial: isAllowed }: EngineOptions): EngineName | undefined {
   const engine = text?.trial?.engine;
   if (!isPaid(engine) || isAllowed || asked === engine) return engine;
-  process.stderr.write(`${name}: leaving out the trial; --trial calls ${engine}, which is paid\n`);
+  process.stderr.write(`${name}: leaving out the trial; headwater run --trial calls ${engine}, which is paid\n`);
   return undefined;
 }

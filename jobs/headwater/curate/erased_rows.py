@@ -1,7 +1,7 @@
 """Finds a person's rows in curate's tables. It writes nothing, and no value or hash of one enters a query's text."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
@@ -46,15 +46,18 @@ class Search:
         """The rows with these values, and their keys, so that no other version of those rows is ever loaded."""
         stored = self._tables.main.read().columns if self._tables.main.exists() else []
         key = [column for column in self._feed.columns if column.name in self._feed.key and column.name in stored]
+        column = counterpart(values.columns[0], self._feed)
+        respelt = self._other_spellings(secret, values, column) if column and column.name in stored else set()
+        values = replace(values, hashes=sorted({*values.hashes, *respelt}))
         rows = self._main_rows(Erased(secret, [values], self._settings.feed), stored, [it.name for it in key])
-        ids, column = sorted(row[: len(ROW)] for row in rows), counterpart(values.columns[0], self._feed)
+        ids = sorted(row[: len(ROW)] for row in rows)
         real, entries = self._real_values(ids, [*key, *([column] if column else [])]), []
         if rows and key and column not in key:
             keys = [*(row[len(ROW) :] for row in rows), *([row[it.name] for it in key] for row in real)]
             entries.append(Entry(key, sorted({hash_of(secret, it) for it in keys}), is_key=True))
         if column and self._is_hashed(column):
             texts = {spelling(row[column.name]) for row in real if row[column.name] is not None}
-            hashes = sorted(hash_of(secret, [text]) for text in texts)
+            hashes = sorted({*(hash_of(secret, [text]) for text in texts), *respelt})
             entries.append(replace(values, hashes=hashes, lengths=sorted(set(map(len, texts)))))
         rejects = self._rejects(Erased(secret, [*earlier, values, *entries], self._settings.feed))
         return Found(ids, rejects, entries, self._files_without(column))
@@ -77,6 +80,15 @@ class Search:
         return list(
             map(tuple, rows.mapInArrow(partial(_listed_rows, erased, self._feed, schema.names), schema).collect())
         )
+
+    def _other_spellings(self, secret: bytes, values: Entry, column: Column) -> set[str]:
+        """What to list beside the values. A mask gives Ann@x another hash than ann@x, which only the files can show."""
+        if column.mask != "hash" or column.type != "string" or not _has_rows(self._tables.main):
+            return set()
+        stored, erased = self._tables.main.read(), Erased(secret, [values], self._settings.feed)
+        with self._found_in_files(erased, _deliveries_in(stored)) as (theirs, _):
+            hashes = stored.join(theirs, ROW, "left_semi").select(f"`{column.name}`").dropna().distinct()
+            return {hash_of(secret, row) for row in hashes.collect()}
 
     def _is_hashed(self, column: Column) -> bool:
         today = counterpart(column, self._settings.feed)
@@ -106,18 +118,27 @@ class Search:
         if not _has_rows(self._tables.rejects):
             return []
         stored = self._tables.rejects.read()
-        ids = {DeliveryId(*row) for row in stored.select(*POSITION).distinct().collect()}
-        deliveries = self._deliveries(ids)
-        with ExitStack() as stack:
-            validation = Validation(stored.sparkSession, self._settings, self._feeds, stack, erased=erased)
-            readings = validation.read(deliveries)
-            readable = [it for it in deliveries if not readings[it.id].held]
-            theirs = validation.findings(readable).where(F.col("hw_kind") >= int(Kind.ERASED))
+        with self._found_in_files(erased, _deliveries_in(stored)) as (theirs, unreadable):
             rows = stored.join(theirs, ROW, "left_semi").select(*ROW)
-            if unreadable := ids - {it.id for it in readable}:
+            if unreadable:
                 doubtful = self._tables.rows_from(self._tables.rejects, unreadable).select(*ROW, "raw")
                 rows = rows.unionByName(doubtful.mapInArrow(partial(_mentioning_rows, erased), rows.schema))
             return sorted(map(tuple, rows.collect()))
+
+    @contextmanager
+    def _found_in_files(self, erased: Erased, ids: set[DeliveryId]) -> Iterator[tuple[DataFrame, set[DeliveryId]]]:
+        """The listed rows of these deliveries, and the deliveries that cannot be read again."""
+        deliveries = self._deliveries(ids)
+        with ExitStack() as stack:
+            validation = Validation(self._tables.main.spark, self._settings, self._feeds, stack, erased=erased)
+            readings = validation.read(deliveries)
+            readable = [it for it in deliveries if not readings[it.id].held]
+            theirs = validation.findings(readable).where(F.col("hw_kind") >= int(Kind.ERASED))
+            yield theirs, ids - {it.id for it in readable}
+
+
+def _deliveries_in(rows: DataFrame) -> set[DeliveryId]:
+    return {DeliveryId(*row) for row in rows.select(*POSITION).dropna().distinct().collect()}
 
 
 def _has_rows(table: Table) -> bool:

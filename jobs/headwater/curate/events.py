@@ -16,7 +16,7 @@ from headwater.lake.frames import MOST_ROWS_BROADCAST, frozen, is_frozen_empty
 from headwater.lake.merge_pruning import Keys
 from headwater.settings import Feed
 
-_ORDER = ["hw_batch", "hw_delivery", "hw_is_delivered", "hw_row"]
+_ORDER = ["hw_batch", "hw_delivery", "hw_is_delivered", "hw_row", "hw_kind"]
 # For a row that was added by hand. It comes after what earlier runs have left, and before every delivery.
 _UNKNOWN_ORIGIN = {"hw_batch": "coalesce(nullif(hw_batch, ''), '-')", "hw_delivery": "coalesce(hw_delivery, 0)"}
 

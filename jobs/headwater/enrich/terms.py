@@ -31,14 +31,13 @@ def update_terms(
     if not (is_stale or (is_missing and text_index.is_whole)):
         return
     if text_index.is_whole:
-        counts = _counts(tables.text.read(), text_index.rows, text_index)
+        with cached(_counts(tables.text.read(), text_index.rows, text_index)) as counts:
+            if keeps_counts or has_counts:
+                stored.ensure().overwrite(counts)
+            tables.terms.overwrite(_scored(counts, settings))
     else:
         stored.append(_changed_counts(tables, text_index, earlier_results))
-        counts = _summed(stored.read())
-    with cached(counts):
-        if text_index.is_whole and (keeps_counts or has_counts):
-            stored.ensure().overwrite(counts)
-        tables.terms.overwrite(_scored(counts, settings.min_support).withColumnRenamed("hw_group", settings.by))
+        tables.terms.overwrite(_scored(stored.read(), settings))
 
 
 def _changed_counts(tables: TextTables, text_index: TextIndex, earlier_results: int | None) -> DataFrame:
@@ -63,16 +62,19 @@ def _summed(counts: DataFrame) -> DataFrame:
     return counts.groupBy("hw_group", "term").agg(F.sum("occurrences").alias("occurrences")).where("occurrences != 0")
 
 
-def _scored(counts: DataFrame, min_support: int) -> DataFrame:
-    groups = counts.groupBy("hw_group").agg(F.sum("occurrences").alias("group_size"))
+def _scored(counts: DataFrame, settings: Terms) -> DataFrame:
+    """A group and term may have several counts, which add up."""
+    groups = counts.groupBy("hw_group").agg(F.sum("occurrences").alias("group_size")).where("group_size != 0")
     corpus = groups.agg(F.count("*").alias("groups"), F.sum("group_size").alias("corpus_size"))
     by_term = Window.partitionBy("term")
-    supported = counts.withColumns(
+    summed = _summed(counts.repartition("term"))  # One shuffle then serves the sums and the window.
+    supported = summed.withColumns(
         {"in_corpus": F.sum("occurrences").over(by_term), "groups_using": F.count("*").over(by_term)}
-    ).where(F.col("occurrences") >= min_support)
+    ).where(F.col("occurrences") >= settings.min_support)
     tf_idf = F.col("occurrences") / F.col("group_size") * F.ln(F.col("groups") / F.col("groups_using"))
     sized = supported.join(groups, "hw_group", "inner").crossJoin(F.broadcast(corpus))
-    return sized.select("hw_group", "term", "occurrences", tf_idf.alias("tf_idf"), _log_odds().alias("log_odds"))
+    group = F.col("hw_group").alias(settings.by)
+    return sized.select(group, "term", "occurrences", tf_idf.alias("tf_idf"), _log_odds().alias("log_odds"))
 
 
 def _log_odds() -> Column:

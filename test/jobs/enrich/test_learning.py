@@ -60,7 +60,9 @@ def test_models_learn_from_the_feed_and_last_until_it_has_changed_enough(spark, 
     card = lake.model("classifier")
     assert (card["labels"], card["leftOut"]) == ({"garden": 201, "kitchen": 200, "office": 201}, {"toys": 6})
     assert 0.99 < card["heldOut"]["accuracy"] < 1
-    assert "Left out as too rare: toys (6)" in events(capsys, "model")[1]["message"]
+    logged = events(capsys, "model")[1]
+    assert "Labels left out as too rare: 1;" in logged["message"]
+    assert "toys" not in str(logged)
 
     lake.add(
         [

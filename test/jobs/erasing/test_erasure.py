@@ -243,6 +243,18 @@ def test_a_hashed_column_is_erased_by_its_real_value_or_by_its_hash(spark, tmp_p
     assert files_holding(lake.folder, hashes[:2]) == {}
 
 
+@pytest.mark.parametrize("key", [[], ["who"]])
+def test_a_hashed_address_is_erased_however_it_was_spelt(spark, tmp_path, monkeypatch, key):
+    lake = Lake(tmp_path, {"columns": {"n": "int", "who": {"type": "string", "mask": "hash"}}, "key": key}, spark)
+    lake.environment = {"hashKey": {"store": "env", "name": "HEADWATER_HASH_KEY"}}
+    monkeypatch.setenv("HEADWATER_HASH_KEY", "the first key")
+    lake.load({"1.csv": f"n,who\n1,{ANN}\n2,{ANN.title()}\n3,Bob@example.org\n", "2.csv": f"n,who\n4,{ANN.upper()}\n"})
+    hers = [who for n, who in lake.rows("n", "who") if n != 3]
+    assert erase(lake, "who", ANN).rows["f"] == len(set(hers)) == 3
+    assert lake.rows("n") == [(3,)]
+    assert files_holding(lake.folder, hers) == {}
+
+
 def test_nobody_comes_back_under_a_new_hash_key(spark, tmp_path, monkeypatch):
     columns = {"id": {"type": "int", "mask": "hash"}, "who": {"type": "string", "mask": "hash"}, "n": "int"}
     lake = Lake(tmp_path, {"columns": columns, "key": ["id"]}, spark)

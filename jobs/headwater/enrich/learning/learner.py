@@ -61,7 +61,7 @@ def learn(settings: Settings, text_index: TextIndex, task: TrainingTask, monitor
                 now = datetime.now(UTC).isoformat(timespec="seconds")
                 card = ModelCard(model.id, now, task.recipe, labels, left_out, held_out, sketch)
                 store.adopt(card)
-                monitor.log("model", _summary(task, card), held_out=held_out.accuracy, left_out=left_out)
+                monitor.log("model", _summary(task, card), held_out=held_out.accuracy, left_out=len(left_out))
                 return model
     store.retire()
     needs = f"{rules.FEWEST_EXAMPLES} different texts, and two labels with {rules.FEWEST_PER_LABEL} rows each"
@@ -114,5 +114,6 @@ def _summary(task: TrainingTask, card: ModelCard) -> str:
         f"The {task.purpose} model learned {len(card.labels)} labels from {scores.examples:,} texts: "
         f"held-out accuracy {scores.accuracy:.3f}, balanced {scores.balanced_accuracy:.3f}"
     )
-    rare = ", ".join(f"{label} ({count:,})" for label, count in list(card.left_out.items())[:20])
-    return f"{summary}. Left out as too rare: {rare}" if rare else summary
+    # A rare label may be one person's, and a log outlasts their erasure.
+    rare = f". Labels left out as too rare: {len(card.left_out):,}; leftOut in model.json names them"
+    return summary + rare if card.left_out else summary
