@@ -12,7 +12,7 @@ from headwater.curate.pick_winner import Kind, Position, Snapshots
 from headwater.curate.planning import Plan
 from headwater.curate.tables import CuratedTables, of_batches
 from headwater.curate.validate import Validation, digest_of
-from headwater.lake.frames import MOST_ROWS_BROADCAST, frozen, is_frozen_empty
+from headwater.lake.frames import MOST_ROWS_BROADCAST, frozen, is_frozen_empty, reads_no_file
 from headwater.lake.merge_pruning import Keys
 from headwater.settings import Feed
 
@@ -117,8 +117,10 @@ class Events:
             return None
         rows = rows.where(self._keys.in_range() if self.size else "true")
         rows = rows if batches is None else rows.where(of_batches(batches))
+        if reads_no_file(rows):
+            return None
         if self.size > MOST_ROWS_BROADCAST:  # A join would shuffle the rows once more than `contested` does.
-            return None if rows.select("hw_batch").isEmpty() else as_events(rows)
+            return as_events(rows)
         keys = F.broadcast(self.delivered.select(*self._key))
         events = stack.enter_context(frozen(as_events(rows.join(keys, self._feed.key, "left_semi"))))
         return None if is_frozen_empty(events) else events

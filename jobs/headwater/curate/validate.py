@@ -1,6 +1,7 @@
 """Reads delivered files without writing anything, to learn which can be loaded and which rows are rejected."""
 
 import dataclasses
+import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial, reduce
@@ -17,7 +18,7 @@ from headwater.curate.distribute import distribute
 from headwater.curate.evolution import fitted
 from headwater.curate.tasks import SplitSummary, load_split, validate_split
 from headwater.erasing.erased import Erased
-from headwater.lake.frames import cached, frame_of
+from headwater.lake.frames import cached
 from headwater.lake.table import spark_type
 from headwater.masking.masks import Masks
 from headwater.masking.settings import stored_type
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 
 _POSITION = "hw_split int, hw_index bigint"
 _FINDINGS = "hw_kind int, hw_rule string, hw_reason string, hw_raw string, hw_summary binary"
-_ORIGIN = "hw_split int, hw_file string, hw_batch string, hw_delivery int, hw_first bigint"
+_ORIGINS = "array<struct<file: string, batch: string, delivery: int, first: bigint>>"
 _DELETES_NOTHING = "It deletes no key, since the key of a rejected row cannot be read and might be any of them."
 
 
@@ -175,19 +176,22 @@ class Validation:
 
     def _located(self, rows: DataFrame, deliveries: Iterable[Delivery]) -> DataFrame:
         """Keeps the rows of these deliveries, from the last time that each was read, and adds their origin."""
-        origins = [
-            {
-                "hw_split": part.number,
-                "hw_file": delivery.name,
-                "hw_batch": delivery.id.batch,
-                "hw_delivery": delivery.id.number,
-                "hw_first": first,
+        origins = {
+            part.number: {
+                "file": delivery.name,
+                "batch": delivery.id.batch,
+                "delivery": delivery.id.number,
+                "first": first,
             }
             for delivery in deliveries
             for part, first in self.verdicts[delivery.id].offsets()
-        ]
-        joined = rows.join(F.broadcast(frame_of(self._spark, origins, _ORIGIN)), "hw_split", "inner")
-        return joined.withColumn("hw_row", F.col("hw_first") + F.col("hw_index")).drop("hw_first", "hw_index")
+        }
+        # A constant that is indexed by the split takes the place of a join, which would cost a job at each use.
+        listed = json.dumps([origins.get(number) for number in range(max(origins, default=0) + 1)])
+        located = rows.withColumn("hw_origin", F.get(F.from_json(F.lit(listed), _ORIGINS), F.col("hw_split")))
+        columns = {f"hw_{name}": F.col(f"hw_origin.{name}") for name in ("file", "batch", "delivery")}
+        columns["hw_row"] = F.expr("hw_origin.first + hw_index")
+        return located.where("hw_origin IS NOT NULL").withColumns(columns).drop("hw_origin", "hw_index")
 
     def _typed(self, names: Collection[str]) -> list[str]:
         types = {it.name: stored_type(it) for it in self._settings.feed.columns} | {"hw_extra": "map<string,string>"}

@@ -55,6 +55,11 @@ def frozen(rows: DataFrame) -> Iterator[DataFrame]:
         copy._jdf.logicalPlan().rdd().unpersist(False)
 
 
+def reads_no_file(rows: DataFrame) -> bool:
+    """Whether Iceberg's statistics rule out every file for a filtered table. Finding out takes no job."""
+    return bool(rows.select()._jdf.queryExecution().toRdd().getNumPartitions() == 0)
+
+
 def is_frozen_empty(rows: DataFrame) -> bool:
     """For what `frozen` gave. `isEmpty` would plan a query, and run a job for every few partitions."""
     return bool(rows._jdf.logicalPlan().rdd().count() == 0)
