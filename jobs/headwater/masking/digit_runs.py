@@ -1,7 +1,7 @@
 """Finds the runs of digits in a text, and has each judged as a card, a Social Security number or a phone number."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from headwater.masking.cards import is_card
 from headwater.masking.number import Number
@@ -24,9 +24,11 @@ _BOUND_AFTER = re.compile(r"(?!(?i:x|ext\.? ?)[0-9])(?:[A-Za-z_%]| ?[€£¥円]
 _JUDGES = {"card": is_card, "ssn": is_ssn, "phone": is_phone}
 
 
-def find(text: str) -> Iterator[Span]:
+def find(text: str, position: int, marked: Sequence[Span]) -> Iterator[Span]:
     """A run may hold several numbers, as a card and its expiry date do. The longest that fits is taken first."""
-    for run in _RUN.finditer(text):
+    for run in _RUN.finditer(text, position):
+        if any(span.start <= run.start() and run.end() <= span.end for span in marked):
+            continue
         words = [word.span() for word in _WORD.finditer(text, *run.span())]
         taken = 0
         for first, (start, _) in enumerate(words):
@@ -44,9 +46,11 @@ def _longest(text: str, start: int, ends: list[int]) -> Span | None:
     elif _BOUND_BEFORE.search(text, max(0, start - 2), start):
         return None
     for end in reversed(ends):
+        if _BOUND_AFTER.match(text, end):
+            continue
         is_bracketed = text[start] == "(" and text.find(")", start, end) < 0
         number = Number.at(text, start + is_bracketed, end)
-        if _FEWEST_DIGITS <= len(number.digits) <= _MOST_DIGITS and not _BOUND_AFTER.match(text, end):
+        if _FEWEST_DIGITS <= len(number.digits) <= _MOST_DIGITS:
             for kind, judge in _JUDGES.items():
                 if judge(number):
                     return Span(start + is_bracketed, end, kind)

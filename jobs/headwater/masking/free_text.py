@@ -1,12 +1,13 @@
 """Replaces personal values within a text by a mark, such as [email].
 
 RE2 picks out the few texts that could hold one, at the speed of reading them. Only those are searched in Python.
+Each detector has a HINT for that, in RE2's syntax, which matches wherever its `find` finds something.
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Sequence
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -16,25 +17,13 @@ from headwater.masking.spans import Span
 KINDS = ("email", "phone", "card", "iban", "ssn")
 
 
-class _Detector(NamedTuple):
-    hint: str
-    """In RE2's syntax. Every text in which `find` finds something matches it."""
-    find: Callable[[str], Iterator[Span]]
-
-
-_DETECTORS = (
-    _Detector(emails.HINT, emails.find),
-    _Detector(ibans.HINT, ibans.find),
-    _Detector(digit_runs.HINT, digit_runs.find),
-)
-
 # Full-width forms, and the other spaces and dashes. Each stands for one character, so that positions stay the same.
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _PLAIN |= dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), ord(" "))
 _PLAIN |= dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212\u30fc"), ord("-"))
 # Stands in for the detectors' hints in a text that has such characters near digits, or a full-width @.
 _UNUSUAL_HINT = "＠|[０-９]{2}|[0-9)][" + "".join(chr(code) for code in _PLAIN if code != 0xFF3C) + "][0-9(]"
-_ANY_HINT = "|".join([*(detector.hint for detector in _DETECTORS), _UNUSUAL_HINT])
+_ANY_HINT = "|".join([emails.HINT, ibans.HINT, digit_runs.HINT, _UNUSUAL_HINT])
 
 
 def with_marks(texts: pa.Array, kinds: Collection[str]) -> pa.Array:
@@ -42,8 +31,8 @@ def with_marks(texts: pa.Array, kinds: Collection[str]) -> pa.Array:
     if not is_candidate.true_count:
         return texts
     candidates = texts.filter(is_candidate)
-    pairs = zip(candidates.to_pylist(), spans_in(candidates), strict=True)
-    marked = [_marked(text, [span for span in spans if span.kind in kinds]) for text, spans in pairs]
+    written = candidates.to_pylist()
+    marked = list(map(_marked, written, _spans_in(candidates, written, kinds)))
     return pc.replace_with_mask(texts, is_candidate, pa.array(marked, texts.type))
 
 
@@ -54,21 +43,37 @@ def count_kinds(texts: pa.Array) -> Counter[str]:
 
 
 def spans_in(texts: pa.Array) -> list[list[Span]]:
-    """For each text, the values of all kinds in it. They may overlap, as an IBAN and its digits do."""
-    found: list[list[Span]] = [[] for _ in range(len(texts))]
-    plain = [text or "" for text in texts.to_pylist()]
-    for at in _matching(texts, _UNUSUAL_HINT):
-        plain[at] = plain[at].translate(_PLAIN)
-    searched = pa.array(plain, pa.string())
-    for detector in _DETECTORS:
-        for at in _matching(searched, detector.hint):
-            found[at] += detector.find(plain[at])
+    """For each text, the values of all kinds in it. They may overlap."""
+    return _spans_in(texts, texts.to_pylist(), KINDS)
+
+
+def _spans_in(texts: pa.Array, written: Sequence[str], kinds: Collection[str]) -> list[list[Span]]:
+    found: list[list[Span]] = [[] for _ in written]
+    plain = list(written)
+    if unusual := _matching(texts, _UNUSUAL_HINT):
+        for at in unusual:
+            plain[at] = plain[at].translate(_PLAIN)
+        texts = pa.array(plain, pa.string())
+    for at in _matching(texts, emails.HINT) if "email" in kinds else ():
+        found[at] += emails.find(plain[at])
+    for at, position in _first_matches(texts, ibans.HINT) if "iban" in kinds else ():
+        found[at] += ibans.find(plain[at], position)
+    for at, position in _first_matches(texts, digit_runs.HINT):
+        found[at] += [span for span in digit_runs.find(plain[at], position, found[at]) if span.kind in kinds]
     return found
 
 
 def _matching(texts: pa.Array, pattern: str) -> list[int]:
     indices: list[int] = pc.indices_nonzero(pc.match_substring_regex(texts, pattern)).to_pylist()
     return indices
+
+
+def _first_matches(texts: pa.Array, pattern: str) -> Iterator[tuple[int, int]]:
+    """Each text that matches, and a position no later than its first match. Arrow searches bytes, so only for ASCII."""
+    offsets = pc.fill_null(pc.find_substring_regex(texts, pattern), -1).to_numpy()
+    extra_bytes = pc.fill_null(pc.subtract(pc.binary_length(texts), pc.utf8_length(texts)), 0).to_numpy()
+    matching = np.flatnonzero(offsets >= 0)
+    return zip(matching.tolist(), np.maximum(offsets - extra_bytes, 0)[matching].tolist(), strict=True)
 
 
 def outermost(spans: list[Span]) -> list[Span]:

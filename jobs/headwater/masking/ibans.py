@@ -27,7 +27,8 @@ _COUNTRIES_BY_LENGTH = {
 }
 LENGTHS = {country: length for length, countries in _COUNTRIES_BY_LENGTH.items() for country in countries.split()}
 
-HINT = r"[A-Za-z]{2} ?[0-9]{2}[ -]?(?:[A-Za-z0-9][ -]?){0,6}[0-9]{3}"
+# An account may have letters almost anywhere, but it has three digits in a row.
+HINT = r"[A-Za-z]{2} ?[0-9]{2}(?:[ -]?[A-Za-z0-9]){0,26}(?:[ -]?[0-9]){3}"
 
 _CHECK_DIGITS = re.compile(r"[0-9](?:(?<=[A-Za-z]{2}[0-9])|(?<=[A-Za-z]{2} [0-9]))[0-9]")
 _ACCOUNTS = {
@@ -35,8 +36,8 @@ _ACCOUNTS = {
 }
 
 
-def find(text: str) -> Iterator[Span]:
-    for digits in _CHECK_DIGITS.finditer(text):
+def find(text: str, position: int) -> Iterator[Span]:
+    for digits in _CHECK_DIGITS.finditer(text, position):
         start = digits.start() - (3 if text[digits.start() - 1] == " " else 2)
         country = text[start : start + 2].upper()
         account = _ACCOUNTS[LENGTHS[country]].match(text, digits.end()) if country in LENGTHS else None

@@ -37,6 +37,9 @@ def marked(text, kinds=KINDS):
         ("DE89 3704 0044 0532 0130 00 is mine", "[iban] is mine"),
         ("IBAN:GB82WEST12345698765432, fr14 2004 1010 0505 0001 3m02 606.", "IBAN:[iban], [iban]."),
         ("BE68 5390 0754 7034 then", "[iban] then"),
+        ("BE68 5390 0754 7034 (415) 555-0132", "[iban] [phone]"),
+        ("RO49 AAAA 1B31 0075 9384 0000", "[iban]"),
+        ("Grüße für Jörg, BE68 5390 0754 7034", "Grüße für Jörg, [iban]"),
         ("It is 078-05-1120, or 078 05 1120. SSN: 078051120", "It is [ssn], or [ssn]. SSN: [ssn]"),
     ],
 )
