@@ -8,7 +8,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,6 +37,10 @@ class Bench:
 
     def sized(self, full: int) -> int:
         return max(2, round(full * self.scale))
+
+    def thrice(self) -> "Bench":
+        """For work of a few seconds, on which chance weighs more. A reduced size is not measured closely."""
+        return replace(self, rounds=3 * self.rounds) if self.scale == 1 else self
 
     def medians(self, one_round: Callable[[Path], Figures]) -> dict[str, float]:
         """A round times every contender once, in an empty folder, so that drift in the machine hits all alike."""

@@ -26,7 +26,7 @@ def run(bench: Bench) -> Iterator[Row]:
             deliver(first)
             return figures | {"warm": deliver(second)}
 
-    found = bench.medians(one_round)
+    found = bench.thrice().medians(one_round)
     bare = {"bare Spark": found["bare"]}
     yield compared(f"A first run of {rows:,} rows", found["cold"], bare, "1")
     yield compared(f"The next {rows:,} under `--watch`", found["warm"], bare, "0.2")

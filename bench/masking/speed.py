@@ -34,7 +34,7 @@ def run(bench: Bench) -> Iterator[Row]:
     _one_round(spark, bench.folder / "warm", files, ["masked"])
     # The JVM still gets quicker with each load, so the two take turns to go first.
     orders = cycle([["masked", "plain"], ["plain", "masked"]])
-    seconds = bench.medians(lambda folder: _one_round(spark, folder, files, next(orders)))
+    seconds = bench.thrice().medians(lambda folder: _one_round(spark, folder, files, next(orders)))
     for name, work in {"first": f"First load of {count:,} reviews", "next": "Then as many again"}.items():
         plain = {"without masks": seconds[f"plain {name}"]}
         yield compared(f"{work}, with five kinds masked in their text", seconds[f"masked {name}"], plain, "1.33")

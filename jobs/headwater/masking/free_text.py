@@ -33,7 +33,8 @@ def with_marks(texts: pa.Array, kinds: Collection[str]) -> pa.Array:
     candidates = texts.filter(is_candidate)
     written = candidates.to_pylist()
     marked = list(map(_marked, written, _spans_in(candidates, written, kinds)))
-    return pc.replace_with_mask(texts, is_candidate, pa.array(marked, texts.type))
+    in_place = pc.replace_with_mask(pa.nulls(len(texts), texts.type), is_candidate, pa.array(marked, texts.type))
+    return pc.coalesce(in_place, texts)  # It copies the other texts faster than replace_with_mask does.
 
 
 def count_kinds(texts: pa.Array) -> Counter[str]:
