@@ -1,7 +1,7 @@
 """Finds a person's rows in curate's tables. It writes nothing, and no value or hash of one enters a query's text."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ from pyspark.sql import functions as F
 from headwater.curate.delivery import Delivery, DeliveryId
 from headwater.curate.history import History
 from headwater.curate.pick_winner import Kind
-from headwater.curate.real_values import real_values
+from headwater.curate.real_values import real_rows
 from headwater.curate.state import Record
 from headwater.curate.tables import POSITION, CuratedTables
 from headwater.curate.validate import Validation
@@ -23,6 +23,7 @@ from headwater.erasing.hashing import hash_of, spelling
 from headwater.erasing.journal import Entry, Found, RowId
 from headwater.lake.frames import frame_of
 from headwater.lake.table import Table
+from headwater.masking.masks import Masks
 from headwater.settings import Column, Feed, Settings
 
 ROW = [*POSITION, "hw_row"]
@@ -47,7 +48,7 @@ class Search:
         stored = self._tables.main.read().columns if self._tables.main.exists() else []
         key = [column for column in self._feed.columns if column.name in self._feed.key and column.name in stored]
         column = counterpart(values.columns[0], self._feed)
-        respelt = self._other_spellings(secret, values, column) if column and column.name in stored else set()
+        respelt = self._other_spellings(secret, values, column, stored) if column else set()
         values = replace(values, hashes=sorted({*values.hashes, *respelt}))
         rows = self._main_rows(Erased(secret, [values], self._settings.feed), stored, [it.name for it in key])
         ids = sorted(row[: len(ROW)] for row in rows)
@@ -81,25 +82,40 @@ class Search:
             map(tuple, rows.mapInArrow(partial(_listed_rows, erased, self._feed, schema.names), schema).collect())
         )
 
-    def _other_spellings(self, secret: bytes, values: Entry, column: Column) -> set[str]:
+    def _other_spellings(self, secret: bytes, values: Entry, column: Column, stored: list[str]) -> set[str]:
         """What to list beside the values. A mask gives Ann@x another hash than ann@x, which only the files can show."""
-        if column.mask != "hash" or column.type != "string" or not _has_rows(self._tables.main):
+        if column.mask != "hash" or column.type != "string" or column.name not in stored:
             return set()
-        stored, erased = self._tables.main.read(), Erased(secret, [values], self._settings.feed)
-        with self._found_in_files(erased, _deliveries_in(stored)) as (theirs, _):
-            hashes = stored.join(theirs, ROW, "left_semi").select(f"`{column.name}`").dropna().distinct()
-            return {hash_of(secret, row) for row in hashes.collect()}
+        ids = self._main_rows(Erased(secret, [values], self._settings.feed), stored, [])
+        addresses = [text for row in self._real_values(ids, [column]) if "@" in (text := row[column.name] or "")]
+        if not (values.has_addresses or addresses):
+            return set()
+        wanted = replace(values, hashes=[*values.hashes, *(hash_of(secret, [text]) for text in addresses)])
+        listed = partial(_listed_rows, Erased(secret, [wanted], self._settings.feed), self._feed, [column.name])
+        deliveries = self._deliveries(it.id for it in self._history.all() if it.is_applied)
+        with self._real_rows(deliveries, [column.name]) as rows:
+            texts = rows.select(f"`{column.name}`")
+            spellings = texts.mapInArrow(listed, texts.schema).distinct().toArrow()[column.name].combine_chunks()
+        hashes = Masks.of(replace(self._settings, feed=self._feed)).applied(column.name, spellings)
+        return {hash_of(secret, [text]) for text in hashes.to_pylist()}
 
     def _is_hashed(self, column: Column) -> bool:
         today = counterpart(column, self._settings.feed)
         return today is not None and today.mask == "hash"
 
     def _real_values(self, rows: Sequence[RowId], columns: Sequence[Column]) -> list[dict[str, Any]]:
+        """A file that has expired gives none, and rules out a new hash key too."""
         if not rows or not any(map(self._is_hashed, columns)):
             return []
         deliveries = self._deliveries({DeliveryId(*row[:2]) for row in rows})
         positions, names = positions_of(self._tables.main.spark, rows), sorted({it.name for it in columns})
-        return real_values(replace(self._settings, feed=self._feed), self._feeds, deliveries, positions, names)
+        with self._real_rows(deliveries, names) as real:
+            theirs = real.join(positions, positions.columns, "left_semi").select(*(f"`{name}`" for name in names))
+            return [row.asDict() for row in theirs.distinct().collect()]
+
+    def _real_rows(self, deliveries: Sequence[Delivery], names: Sequence[str]) -> AbstractContextManager[DataFrame]:
+        settings = replace(self._settings, feed=self._feed)
+        return real_rows(self._tables.main.spark, settings, self._feeds, deliveries, names)
 
     def _files_without(self, column: Column | None) -> int:
         if not _has_rows(self._tables.main):
@@ -118,27 +134,18 @@ class Search:
         if not _has_rows(self._tables.rejects):
             return []
         stored = self._tables.rejects.read()
-        with self._found_in_files(erased, _deliveries_in(stored)) as (theirs, unreadable):
-            rows = stored.join(theirs, ROW, "left_semi").select(*ROW)
-            if unreadable:
-                doubtful = self._tables.rows_from(self._tables.rejects, unreadable).select(*ROW, "raw")
-                rows = rows.unionByName(doubtful.mapInArrow(partial(_mentioning_rows, erased), rows.schema))
-            return sorted(map(tuple, rows.collect()))
-
-    @contextmanager
-    def _found_in_files(self, erased: Erased, ids: set[DeliveryId]) -> Iterator[tuple[DataFrame, set[DeliveryId]]]:
-        """The listed rows of these deliveries, and the deliveries that cannot be read again."""
+        ids = {DeliveryId(*row) for row in stored.select(*POSITION).distinct().collect()}
         deliveries = self._deliveries(ids)
         with ExitStack() as stack:
-            validation = Validation(self._tables.main.spark, self._settings, self._feeds, stack, erased=erased)
+            validation = Validation(stored.sparkSession, self._settings, self._feeds, stack, erased=erased)
             readings = validation.read(deliveries)
             readable = [it for it in deliveries if not readings[it.id].held]
             theirs = validation.findings(readable).where(F.col("hw_kind") >= int(Kind.ERASED))
-            yield theirs, ids - {it.id for it in readable}
-
-
-def _deliveries_in(rows: DataFrame) -> set[DeliveryId]:
-    return {DeliveryId(*row) for row in rows.select(*POSITION).dropna().distinct().collect()}
+            rows = stored.join(theirs, ROW, "left_semi").select(*ROW)
+            if unreadable := ids - {it.id for it in readable}:
+                doubtful = self._tables.rows_from(self._tables.rejects, unreadable).select(*ROW, "raw")
+                rows = rows.unionByName(doubtful.mapInArrow(partial(_mentioning_rows, erased), rows.schema))
+            return sorted(map(tuple, rows.collect()))
 
 
 def _has_rows(table: Table) -> bool:

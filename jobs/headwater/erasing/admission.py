@@ -23,4 +23,5 @@ def admit(request: Erase, settings: Settings, secret: bytes) -> Erasure:
     spellings = set(map(spelling, [*request.values, *typed.drop_null().to_pylist()])) - {""}
     masked = Masks.of(settings).applied(column.name, typed).drop_null().to_pylist() if column.mask == "hash" else []
     hashes = sorted(hash_of(secret, [text]) for text in spellings.union(masked))
-    return Erasure(request.id, Entry([column], hashes, sorted(set(map(len, spellings)))), len(set(request.values)))
+    entry = Entry([column], hashes, sorted(set(map(len, spellings))), has_addresses=any("@" in it for it in spellings))
+    return Erasure(request.id, entry, len(set(request.values)))

@@ -35,6 +35,8 @@ class Entry(Value):
     lengths: list[int] = field(default_factory=list)
     """Those of the values, by which a text can be searched for them."""
     is_key: bool = False
+    has_addresses: bool = False
+    """Whether some value has an @, and so may have been delivered in another case."""
 
 
 class Found(Value):

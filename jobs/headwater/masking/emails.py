@@ -9,7 +9,7 @@ from headwater.masking.spans import Span
 _LETTER = "A-Za-z\u00c0-\u052f\u1e00-\u1eff"
 _LONGEST_NAME = 64
 
-HINT = rf"[{_LETTER}0-9_.+-](?:@|%40)[{_LETTER}0-9_.-]+\.[{_LETTER}]{{2}}"
+HINT = rf"[{_LETTER}0-9_.%+'’&-](?:@|%40)[{_LETTER}0-9_.-]+\.[{_LETTER}]{{2}}"
 
 _DOMAIN = re.compile(rf"(?:@|%40)(?:[{_LETTER}0-9_-]{{1,63}}\.){{1,8}}[{_LETTER}]{{2,24}}")
 _NAME = re.compile(rf"[{_LETTER}0-9_.%+'’&-]*")

@@ -21,8 +21,11 @@ KINDS = ("email", "phone", "card", "iban", "ssn")
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _PLAIN |= dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), ord(" "))
 _PLAIN |= dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212\u30fc"), ord("-"))
-# Stands in for the detectors' hints in a text that has such characters near digits, or a full-width @.
-_UNUSUAL_HINT = "＠|[０-９]{2}|[0-9)][" + "".join(chr(code) for code in _PLAIN if code != 0xFF3C) + "][0-9(]"
+_UNUSUAL = f"[{''.join(chr(code) for code in _PLAIN)}]"
+# Stands in for the detectors' hints in a text that has such a character near a digit, or in a word with an @.
+_UNUSUAL_HINT = "|".join(
+    ["＠|[０-９]", f"{_UNUSUAL}(?:[ ()./-]{{0,2}}[0-9]|[^ ]*@)", f"(?:[0-9][ ()./-]{{0,2}}|@[^ ]*){_UNUSUAL}"]
+)
 _ANY_HINT = "|".join([emails.HINT, ibans.HINT, digit_runs.HINT, _UNUSUAL_HINT])
 
 

@@ -27,8 +27,7 @@ _COUNTRIES_BY_LENGTH = {
 }
 LENGTHS = {country: length for length, countries in _COUNTRIES_BY_LENGTH.items() for country in countries.split()}
 
-# An account may have letters almost anywhere, but it has three digits in a row.
-HINT = r"[A-Za-z]{2} ?[0-9]{2}(?:[ -]?[A-Za-z0-9]){0,26}(?:[ -]?[0-9]){3}"
+HINT = rf"(?i:{'|'.join(LENGTHS)}) ?[0-9]{{2}}(?:[ -]?[A-Za-z0-9]){{{min(_COUNTRIES_BY_LENGTH) - 4}}}"
 
 _CHECK_DIGITS = re.compile(r"[0-9](?:(?<=[A-Za-z]{2}[0-9])|(?<=[A-Za-z]{2} [0-9]))[0-9]")
 _ACCOUNTS = {

@@ -255,6 +255,20 @@ def test_a_hashed_address_is_erased_however_it_was_spelt(spark, tmp_path, monkey
     assert files_holding(lake.folder, hers) == {}
 
 
+def test_other_spellings_are_found_in_any_file_and_are_nobody_else_s(spark, tmp_path, monkeypatch):
+    columns = {"n": "int", "who": {"type": "string", "mask": "hash", "from": ["who", "contact"]}}
+    lake = Lake(tmp_path, {"columns": columns, "key": ["n"]}, spark)
+    lake.environment = {"hashKey": {"store": "env", "name": "HEADWATER_HASH_KEY"}}
+    monkeypatch.setenv("HEADWATER_HASH_KEY", "the first key")
+    erase(lake, "who", "joe@example.org")
+    lake.load({"1.csv": f"n,who\n1,{ANN.title()}\n"})
+    shutil.rmtree(lake.folder / "landing")  # The row stays stored under that file, since the next only repeats it.
+    repeated = f"n,who\n1,{ANN.title()}\nx,joe@example.org\n2,{ANN}\n"
+    lake.load({"2.csv": repeated, "3.csv": f'n,who,contact\n3,bob@example.org,{ANN}\n4,"",{ANN}\n5,bob@example.org,\n'})
+    assert erase(lake, "who", KeyedHash("the first key").hash(ANN)).rows["f"] == 2
+    assert lake.rows("n") == [(3,), (4,), (5,)]
+
+
 def test_nobody_comes_back_under_a_new_hash_key(spark, tmp_path, monkeypatch):
     columns = {"id": {"type": "int", "mask": "hash"}, "who": {"type": "string", "mask": "hash"}, "n": "int"}
     lake = Lake(tmp_path, {"columns": columns, "key": ["id"]}, spark)
